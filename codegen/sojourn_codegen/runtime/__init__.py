@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
+import gc
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from sojourn_codegen.errors import CodegenError
@@ -48,6 +50,19 @@ def _unpickled(request: bytes) -> Compiled:
     return compile_routine(*pickle.loads(request))
 
 
+@contextlib.contextmanager
+def _uncollected() -> Iterator[None]:
+    """Pause the garbage collector, which would spend a quarter of the time on a graph that only grows."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_uncollected()
 def compile_routine(routine: Routine, gradient: bool = False, backend: str = "auto") -> Compiled:
     """Return the routine as a function: compiled C where that is possible and pays, and otherwise NumPy.
 

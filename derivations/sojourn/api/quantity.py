@@ -150,8 +150,10 @@ class Quantity:
     @cached_property
     def _surface(self) -> Formula:
         formula = standard.unfolded(self._formula)
+        if not self._own:
+            return formula
         where = tuple((name, substituted(value, self._own)) for name, value in formula.where)
-        return Formula(canonical(substituted(formula.expr, self._own)), where) if self._own else formula
+        return Formula(canonical(substituted(formula.expr, self._own)), where)
 
 
 def _derived(

@@ -115,7 +115,7 @@ class ChainSpec(Spec):
     def transitions(self) -> Iterator[tuple[int, int, sympy.Expr]]:
         """Yield (source, target, rate) for each transition whose rate is not zero."""
         triples = zip(self.sources.tolist(), self.targets.tolist(), self.rates, strict=True)
-        return (triple for triple in triples if triple[2] != 0)
+        return (triple for triple in triples if triple[2] is not sympy.S.Zero)
 
     def timed_amounts(self, reward: Reward) -> dict[tuple[int, int], sympy.Expr]:
         """Return what a reward pays for each move of a clock or an inspection, be it nothing."""

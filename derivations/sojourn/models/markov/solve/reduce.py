@@ -5,6 +5,7 @@ from __future__ import annotations
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import sympy
 
@@ -44,11 +45,12 @@ def lumped(seen: WeightedChain, *apart: Sequence[object]) -> WeightedChain:
     groups: dict[object, set[int]] = defaultdict(set)
     for i, key in enumerate(zip(seen.weights, *apart, strict=True)):
         groups[key].add(i)
-    blocks = _refined(list(groups.values()), _columns(seen))
+    blocks = _refined(list(groups.values()), _columns(seen.rates, len(seen.states)))
     return seen if len(blocks) == len(seen.states) else _merged(seen, sorted(map(sorted, blocks)))
 
 
-def _columns(seen: WeightedChain) -> list[list[tuple[int, int]]]:
+@lru_cache(maxsize=2)
+def _columns(rates: tuple[tuple[int, int, sympy.Expr], ...], size: int) -> list[list[tuple[int, int]]]:
     """Return each column of the generator, with a fingerprint in place of each rate.
 
     A fingerprint is linear in the rate's terms, so sums are compared as integers. Two different sums agree
@@ -57,8 +59,8 @@ def _columns(seen: WeightedChain) -> list[list[tuple[int, int]]]:
     source = random.Random(0)
     marks: dict[sympy.Expr, int] = defaultdict(lambda: source.randrange(_PRIME))
     prints: dict[sympy.Expr, int] = {}
-    columns: list[list[tuple[int, int]]] = [[] for _ in seen.states]
-    for i, j, rate in seen.rates:
+    columns: list[list[tuple[int, int]]] = [[] for _ in range(size)]
+    for i, j, rate in rates:
         if rate not in prints:
             terms = (term.as_coeff_Mul(rational=True) for term in sympy.Add.make_args(rate))
             prints[rate] = sum(c.p * pow(c.q, -1, _PRIME) * marks[rest] for c, rest in terms) % _PRIME
@@ -76,11 +78,12 @@ def _refined(blocks: list[set[int]], columns: Sequence[Sequence[tuple[int, int]]
         into: dict[int, int] = defaultdict(int)
         for j in blocks[waiting.pop()]:
             for i, rate in columns[j]:
-                into[i] += rate
-        touched: dict[int, dict[int, set[int]]] = defaultdict(lambda: defaultdict(set))
+                if len(blocks[home[i]]) > 1:
+                    into[i] += rate
+        touched: dict[int, dict[int, set[int]]] = {}
         for i, rate in into.items():
-            if rate % _PRIME:
-                touched[home[i]][rate % _PRIME].add(i)
+            if mark := rate % _PRIME:
+                touched.setdefault(home[i], {}).setdefault(mark, set()).add(i)
         for k, by_rate in touched.items():
             for piece in by_rate.values():
                 blocks[k] -= piece
