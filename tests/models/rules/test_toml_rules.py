@@ -1,5 +1,6 @@
 """Models by rules, against known results and against the same chains listed arrow by arrow."""
 
+import math
 import pickle
 import random
 import re
@@ -63,6 +64,22 @@ def listed(rates, **keys):
 )
 def test_classic_models(rules, values, down, quantity, value):
     assert machines(rules, values, down=down).evaluate(quantity) == pytest.approx(value, rel=1e-12)
+
+
+def test_a_variable_over_a_range_of_times_or_of_a_rate_is_its_expectation_at_each():
+    model = machines({"repair": REPAIR | {"rate": "failed*mu"}})
+
+    def mean(time, mu=1.5):
+        return 3 * 0.4 / (0.4 + mu) * -math.expm1(-(0.4 + mu) * time)
+
+    area = 3 * 0.4 / 1.9 * 5 - mean(5) / 1.9
+    for quantity, value in {
+        "integral(failed, t, 0, 5)^2 + 0*t": area**2,
+        "failed/integral(failed, t, 0, 5)": mean(1) / area,
+        "sum(failed, mu, 1, 2)^2": (mean(1, 1) + mean(1, 2)) ** 2,
+        "product(failed, mu, 1, 2)": mean(1, 1) * mean(1, 2),
+    }.items():
+        assert model.evaluate(quantity, n=3, t=1) == pytest.approx(value)
 
 
 def test_formulas_of_the_state_are_expectations_in_a_sweep_over_the_size():

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 EXPECTED = "expected"
 _DECIDING = {"if": slice(0, 1), "sum": slice(2, 4), "integral": slice(2, 4)}
 """These are linear in all their other arguments."""
+_RANGING = ("sum", "product", "integral")
 
 
 def selection(spec: RulesSpec, name: str, text: str) -> Selection:
@@ -40,12 +41,15 @@ def selection(spec: RulesSpec, name: str, text: str) -> Selection:
 def nonlinear(spec: RulesSpec, tree: Syntax, bound: Collection[str]) -> Selection | None:
     """Return the formula of the state that a tree is, if it is not linear in the variables.
 
-    A part that holds another quantity, or a variable at a time, is arithmetic on expectations.
+    A part that holds another quantity, or a variable at a time or in a changed model, is arithmetic on
+    expectations.
     """
     language = spec.language
     assert language is not None
     own = {*language.variables, *spec.absorbed()} - set(bound)
     if not isinstance(tree, Power | Product | Call) or not _holds(spec, tree, own):
+        return None
+    if _moves(spec, tree, own):
         return None
     if isinstance(tree, Product):
         powers = [power for power, factor in tree.factors if _holds(spec, factor, own)]
@@ -66,6 +70,17 @@ def nonlinear(spec: RulesSpec, tree: Syntax, bound: Collection[str]) -> Selectio
         cause = f"the formula of the state {formula} holds {name}, which runs in a sum or is an argument."
         raise InputError(cause, "Name the whole formula under [define], and ask for that name.")
     return _checked(spec, str(formula).replace("**", "^"), formula)
+
+
+def _moves(spec: RulesSpec, tree: Syntax, own: Collection[str]) -> bool:
+    """Return whether a tree takes a variable through a range of times, or of values of a parameter."""
+    assert spec.language is not None
+    if isinstance(tree, Call) and tree.name in _RANGING and len(tree.arguments) == 4:
+        body, variable = tree.arguments[:2]
+        moving = {t.name, *spec.language.declared, *(symbol.name for symbol in spec.symbols())}
+        if isinstance(variable, Name) and variable.name in moving and _holds(spec, body, own):
+            return True
+    return any(_moves(spec, part, own) for part in children(tree))
 
 
 def _holds(spec: RulesSpec, tree: Syntax, own: Collection[str]) -> bool:
