@@ -69,6 +69,8 @@ def at_other_sizes(
     return replace(
         verdict,
         verdict="wrong",
+        nature=None,
+        regime="",
         reason=f"It holds for the model's {_said(own)}, but not for every size.",
         comparison=replace(first.comparison, at=at),
         notes=(f"It holds for {_listed([own, *holds])}, and fails for {_listed([x for x, _ in fails])}.",),

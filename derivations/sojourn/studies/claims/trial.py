@@ -1,204 +1,41 @@
-"""From a claim to its verdict."""
+"""The verdict on one formula, for one model."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
 import sympy
 
 from sojourn.core.deadline import OutOfTime, checkpoint, deadline
-from sojourn.core.errors import NOWHERE, InputError, Place, SojournError
-from sojourn.core.language import parse
-from sojourn.core.laws.general import open_laws
-from sojourn.core.question import Value
-from sojourn.core.symbols import parameter, s, t
+from sojourn.core.errors import InputError, SojournError
 from sojourn.core.syntax import Product, Sum, Syntax, children
 from sojourn.studies.claims.closed import ClosedForm
 from sojourn.studies.claims.leading import FAIR, Limit, limits
 from sojourn.studies.claims.printed import unit
 from sojourn.studies.claims.properties import broken_properties
-from sojourn.studies.claims.reading import read_claim
 from sojourn.studies.claims.repair import Repair, Search
-from sojourn.studies.claims.rounding import loose_numbers, with_implied_digits
+from sojourn.studies.claims.rounding import loose_numbers
 from sojourn.studies.claims.sample import Sample, real_float
-from sojourn.studies.claims.sizes import at_other_sizes, within_conditions
-from sojourn.studies.claims.subject import BITS, Point, Scope, Subject
-from sojourn.studies.claims.transforms import transforms, with_plain_transforms
-from sojourn.studies.claims.trees import free_names, node_at, renamed, written
-from sojourn.studies.claims.verdict import Comparison, Verdict
-from sojourn.studies.open_laws import tried
-from sojourn.studies.study import Study
-from sojourn_codegen.nodes import Node
-from sojourn_codegen.precision import working_precision
+from sojourn.studies.claims.subject import Point, Subject
+from sojourn.studies.claims.trees import node_at, written
+from sojourn.studies.claims.verdict import Comparison, Nature, Suspect, Verdict
 
 _SEARCH_SECONDS, _ORACLE_SECONDS = 20.0, 10.0
-_LEADING = "It has the true leading term"
-_ANOTHER = "Another change would do as well"
 _WORK = 20_000
 """The work that the independent solution may do to confirm a true value."""
+_NATURES = {"expansion": "is the start of the expansion", "leading term": "has the true leading term"}
+_AIMS = {"expansion": "the start of the expansion", "leading term": "an approximation"}
 
 
-def judge(
-    study: Study,
-    quantity: str,
-    formula: str,
-    place: Place = NOWHERE,
-    at: Mapping[str, sympy.Expr] | None = None,
-) -> Verdict:
-    """Return the verdict on a formula, in the formula language or in LaTeX, that is claimed for a quantity.
-
-    The parameters that the formula names are symbols. The others keep the model's values. `at` fixes t or s.
-    Of several sides, as in ``A = a/b = 0.5``, the verdict is on the first wrong one, or else on the first.
-    A claim in the transform of an open law is judged under several unlike laws.
-
-    Raises
-    ------
-    InputError
-        If the formula cannot be read, or uses a name that the model does not have.
-
-    Examples
-    --------
-    >>> from sojourn.formats.load import load_description
-    >>> dong = Study(load_description("dong"))
-    >>> judge(dong, "P[s1]", "0.231 + 0.651e^{-4.732t} + 0.118e^{-2.268t}").suspects[0].text
-    '4.732 should be 5.732'
-    """
-    if not (laws := open_laws(study.spec)):
-        return _judge(study, quantity, formula, place, at)
-    text, verdicts = with_plain_transforms(formula, laws, study.parameters, place), []
-    judges = {}
-    for model, chosen in tried(study.description):
-        known = transforms(chosen)
-        own = Study(replace(model, definitions=model.definitions | known))
-        under = ", ".join(f"{name} = {law}" for name, law in chosen.items())
-        judges[under] = partial(_judge, own, quantity, place=place, at=at, functions=tuple(known))
-    for under, judged in judges.items():
-        found = replace(judged(text), claim=formula)
-        if not found:
-            found = _for_any_law(found, [other for other in judges.values() if other is not judged])
-            return replace(found, notes=(f"This is the verdict for {under}.", *found.notes))
-        verdicts.append((found, under))
-    # A later term may be right for one law alone, and the claim then has only the leading term of any.
-    worst = max((x for x, _ in verdicts), key=lambda x: (x.verdict != "exact", x.reason.startswith(_LEADING)))
-    return replace(worst, notes=(*worst.notes, f"It is judged for {'; '.join(x for _, x in verdicts)}."))
+def another_change(suspect: Suspect) -> str:
+    """Return the note on a second way to mend a claim."""
+    return f"Another change would do as well: {suspect.text}."
 
 
-def _for_any_law(found: Verdict, others: Sequence[Callable[[str], Verdict]]) -> Verdict:
-    """Return the verdict under one law, with its correction only if that serves under the others too."""
-    if not found.corrected:
-        return found
-
-    def serves(again: Verdict) -> bool:
-        if again.verdict != "approximation":
-            return bool(again)
-        is_series = not again.reason.startswith(_LEADING)
-        return not found.reason.endswith(" right.") and (is_series or "expansion" not in found.reason)
-
-    notes = tuple(note for note in found.notes if not note.startswith(_ANOTHER))
-    if all(serves(judged(found.corrected)) for judged in others):
-        return replace(found, notes=notes)
-    reason = "No change was found that makes it right for every law."
-    return replace(found, reason=reason, suspects=(), corrected="", notes=notes)
-
-
-def _judge(
-    study: Study,
-    quantity: str,
-    formula: str,
-    place: Place,
-    at: Mapping[str, sympy.Expr] | None,
-    functions: tuple[str, ...] = (),
-) -> Verdict:
-    own = [symbol.name for symbol in study.query(quantity).tree.free_symbols]
-    names = [*study.translator.known(), *study.parameters, *own, "t", "time"]
-    reading = read_claim(formula, names, place, functions)
-    verdicts, skipped = [], []
-    for tree in reading.sides:
-        try:
-            verdicts.append(
-                _judge_side(study, quantity, formula, tree, reading.conditions, own, place, at or {})
-            )
-        except InputError:
-            if tree is reading.sides[-1] and not verdicts:
-                raise
-            skipped.append(f"The side {written(tree)} has no meaning in this model, and is not judged.")
-    chosen = next((verdict for verdict in verdicts if not verdict), verdicts[0])
-    notes = [f"This is the verdict on the side {chosen.understood}."] * (len(verdicts) > 1)
-    notes += [f"It is judged only where {written(condition)}." for condition in reading.conditions]
-    notes += [f"The side {x.understood} is judged {x.verdict}." for x in verdicts if x is not chosen]
-    return replace(chosen, notes=(*chosen.notes, *notes, *skipped, *reading.notes))
-
-
-def _judge_side(
-    study: Study,
-    quantity: str,
-    formula: str,
-    tree: Syntax,
-    conditions: Sequence[Syntax],
-    own: list[str],
-    place: Place,
-    at: Mapping[str, sympy.Expr],
-) -> Verdict:
-    for name, value in at.items():
-        variable = study.variable(name)
-        if variable != t:
-            raise InputError(
-                f"a claim is judged for all values of {name}.", f"Leave {name} unset.", study.place
-            )
-        quantity = f"at({quantity}, {value})" if study.query(quantity).tree.has(t) else quantity
-        times = {own: parse(str(value)) for own in ("t", "time") if study.variable(own) == t}
-        tree, conditions = renamed(tree, times), [renamed(condition, times) for condition in conditions]
-    # The parser refuses what has no meaning, or is too large to work with.
-    parser = study.translator.fork()
-    parser.place = place
-    meaning = parser.value(tree)
-    scope = Scope(tuple(parser.condition(condition, place) for condition in conditions), meaning)
-    # A name counts even where it cancels, and so do those inside the model's definitions.
-    names = free_names(tree) | {x.name for x in meaning.free_symbols} | _freed(study, scope, place)
-    variables = {t: study.time.name, s: study.frequency.name}
-    used = {
-        variables.get(study.variable(name), name)
-        for name in names
-        if name in (*study.parameters, *own, "t", "time")
-    }
-    study, moved = within_conditions(study, scope.conditions)
-    size = sum(1 for _ in sympy.preorder_traversal(meaning))
-    claim = written(tree) if meaning.has(Node, sympy.Integral, sympy.Sum) else ""
-    with working_precision(ball_bits=BITS):
-        subject = Subject(study, quantity, used, claim, scope)
-        verdict = _Trial(subject, formula, tree, used, size, meaning.has(Value)).verdict()
-        if not verdict and (meant := with_implied_digits(tree)):
-            kinder = _Trial(subject, formula, meant, used, size, meaning.has(Value)).verdict()
-            if kinder.verdict == "rounded":
-                note = f"It is taken to mean {written(meant)}."
-                verdict, tree = replace(kinder, notes=(note, *kinder.notes)), meant
-
-        def retrial(other: Study) -> Verdict | None:
-            own = Subject(other, quantity, used, claim, scope)
-            return _Trial(own, formula, tree, used, size, meaning.has(Value)).again(verdict)
-
-        verdict = at_other_sizes(study, verdict, used, scope, retrial)
-        return replace(verdict, notes=(*moved, *verdict.notes))
-
-
-def _freed(study: Study, scope: Scope, place: Place) -> set[str]:
-    """Return the names in a claim's conditions that must vary for them to be met."""
-    own = {parameter(name): value for name, value in study.values.items()}
-    names: set[str] = set()
-    for condition in scope.conditions:
-        if condition is sympy.false or condition.has(Node):
-            cause = "the condition of the formula never holds, or is on a quantity of the model."
-            raise InputError(cause, "Compare only parameters, time and numbers in it.", place)
-        at_home = condition.xreplace(own)
-        varies = at_home is sympy.false or condition.has(sympy.Eq)
-        names |= {x.name for x in (condition if varies else at_home).free_symbols}
-    return names
-
-
-class _Trial:
+class Trial:
     """The judging of one formula. `cites` says that it uses quantities of the model, such as its MTTF."""
 
     def __init__(
@@ -241,7 +78,7 @@ class _Trial:
         if first.verdict == "exact":
             return self._wrong(None)
         # At a small size the truth is as short as the claim, which is no misprint for that.
-        same = (x for x in self._limits if first.reason == f"{_LEADING} for {x.regime}.")
+        same = (x for x in self._limits if (first.nature, first.regime) == ("leading term", str(x.regime)))
         if any(x.approaches(self.tree) and (not x.is_early or self._follows_the_course()) for x in same):
             return first
         return self._verdict()
@@ -264,7 +101,7 @@ class _Trial:
             return self._wrong(slip) if slip else self._rounded()
         for limit in self._limits:
             if limit.expansion(self.tree):
-                return self._approximation(f"It is the start of the expansion for {limit.regime}.")
+                return self._approximation("expansion", limit)
         notes: tuple[str, ...] = ()
         try:
             with deadline(_SEARCH_SECONDS):
@@ -280,14 +117,14 @@ class _Trial:
             if (repair and limit.regime.stretch) or not limit.approaches(self.tree):
                 continue
             if harm := self._harmful_part(search, limit):
-                return self._wrong(harm, aim=f"an approximation for {limit.regime}")
+                return self._wrong(harm, nature="leading term", regime=str(limit.regime))
             if not limit.is_early or self._follows_the_course():
-                return self._approximation(f"{_LEADING} for {limit.regime}.")
+                return self._approximation("leading term", limit)
             notes = (*notes, "It agrees with the quantity at short times only.")
             break
         for limit in self._limits[:6] if repair is None and self._size < 60 else ():
             if repair := search.slip_towards(limit.expansion):
-                return self._wrong(repair, aim=f"the start of the expansion for {limit.regime}")
+                return self._wrong(repair, nature="expansion", regime=str(limit.regime))
         return self._wrong(repair, notes)
 
     def _sample(self, subject: Subject) -> Sample:
@@ -373,14 +210,23 @@ class _Trial:
                 return (f"Its terms cancel, so it needs more digits. {found}",)
         return ()
 
-    def _approximation(self, reason: str) -> Verdict:
+    def _approximation(self, nature: Nature, limit: Limit) -> Verdict:
         open_ = [name for name in self.subject.parameters if self.study.parameters.get(name) is None]
         notes = [f"The model gives no value to {', '.join(open_)}, so the error is an example."] * bool(open_)
         if abs(self._error.error) > 0.1 and not open_:
             notes.append("It is a poor approximation at these values.")
-        return self.make("approximation", reason, self._error, notes=tuple(notes))
+        reason = f"It {_NATURES[nature]} for {limit.regime}."
+        return self.make(
+            "approximation", reason, self._error, notes=tuple(notes), nature=nature, regime=str(limit.regime)
+        )
 
-    def _wrong(self, repair: Repair | None, notes: tuple[str, ...] = (), aim: str = "") -> Verdict:
+    def _wrong(
+        self,
+        repair: Repair | None,
+        notes: tuple[str, ...] = (),
+        nature: Nature | None = None,
+        regime: str = "",
+    ) -> Verdict:
         point, example = self._counterexample()
         verdict = self.make(
             "wrong",
@@ -392,13 +238,16 @@ class _Trial:
         if repair is None:
             return verdict
         count = "One change makes" if len(repair.suspects) == 1 else f"{len(repair.suspects)} changes make"
-        others = tuple(f"{_ANOTHER}: {suspect.text}." for suspect in repair.others)
+        aim = f"{_AIMS[nature]} for {regime}" if nature else "right"
         return replace(
             verdict,
-            reason=f"{count} it {aim or 'right'}.",
+            reason=f"{count} it {aim}.",
             suspects=repair.suspects,
             corrected=written(repair.corrected),
-            notes=others + verdict.notes,
+            notes=(*map(another_change, repair.others), *verdict.notes),
+            alternatives=repair.others,
+            nature=nature,
+            regime=regime,
         )
 
     def _repair(self, search: Search) -> Repair | None:

@@ -6,6 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
+Nature = Literal["expansion", "leading term"]
+"""The ways in which a formula can be an approximation."""
+
 
 @dataclass(frozen=True)
 class Suspect:
@@ -67,6 +70,11 @@ class Verdict:
         ``"equations"`` or ``"units"``.
     suspects
         The parts whose correction, all together, makes it right; `corrected` is the formula that results.
+    alternatives
+        Other single changes that would do as well.
+    nature, regime
+        What an approximation is, and for which small parameters. Of a wrong claim they describe `corrected`,
+        if that is only an approximation.
     """
 
     quantity: str
@@ -79,6 +87,9 @@ class Verdict:
     suspects: tuple[Suspect, ...] = ()
     corrected: str = ""
     notes: tuple[str, ...] = ()
+    alternatives: tuple[Suspect, ...] = ()
+    nature: Nature | None = None
+    regime: str = ""
 
     def __bool__(self) -> bool:
         return self.verdict != "wrong"
