@@ -262,14 +262,16 @@ class Assembly:
         return self._at(terms, rule, parts)
 
     def _leading_in_sizes(self, node: Leading, parts: Definitions) -> sympy.Expr:
-        from sojourn.studies.sizes import leading_in_sizes
+        from sojourn.studies.sizes import leading_in_sizes, past_rounding
 
         inner = Assembly(self.binding, closed=True, positive=True)
         term, conditions = leading_in_sizes(inner.formula(node.body), inner.conditions, node)
         rule = {x: self._walk(point, parts) for x, point in zip(node.small, node.points, strict=True)}
+        conditions = tuple(x.xreplace(rule) for x in conditions)
         if not self.closed:
             value = parts.name("first", parts.adopt(term, rule))
-            return sympy.Piecewise((value, sympy.And(*conditions)), (sympy.nan, True))
+            holds = sympy.And(*(past_rounding(x, parts) for x in conditions))
+            return sympy.Piecewise((value, holds), (sympy.nan, True))
         self.conditions += map(Formula, conditions)
         self.derivations |= {(node, key): found for key, found in inner.derivations.items()}
         return self._at(term, rule, parts)

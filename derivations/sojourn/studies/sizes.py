@@ -52,7 +52,23 @@ def leading_in_sizes(
     if not facts.are_possible or sympy.Tuple(*found.gaps).has(sympy.Dummy):
         raise refusal("a formula in the sizes whose first term changes with them")
     others = [x.expanded() for x in conditions if isinstance(x.expr, sympy.Ne)]
-    return Formula(found.term), (*facts.conditions(), *(x for x in others if not x.has(*node.small)))
+    others = [x for x in others if not x.has(*node.small)]
+    for part in dict.fromkeys([*found.coefficients, *found.divisors]):
+        taken, kept = sympy.sift(sympy.Add.make_args(part), sympy.Expr.could_extract_minus_sign, binary=True)
+        sides = sorted([sympy.Add(*kept), -sympy.Add(*taken)], key=lambda x: x.is_number)
+        others.append(facts.settle(sympy.Ne(*sides, evaluate=False)))
+    return Formula(found.term), (*facts.conditions(), *(x for x in others if x is not sympy.true))
+
+
+def past_rounding(condition: sympy.Basic, parts: Definitions) -> sympy.Basic:
+    """Return a condition as code tests it: two sides that differ by rounding alone are equal."""
+    if not isinstance(condition, sympy.Ne):
+        return condition
+    left, right = (parts.number("side", x) for x in condition.args)
+    if isinstance(condition.lhs, sympy.Sum) and right == 0:
+        scale = parts.number("scale", sympy.Sum(abs(condition.lhs.function), *condition.lhs.limits))
+        return abs(left) > scale / _TEN**12
+    return abs(left - right) > abs(right) / _TEN**12
 
 
 def shortened(
@@ -72,6 +88,9 @@ def shortened(
         else:
             where.append((name, closed(value.xreplace(inline), facts, needs)))
     short = Formula(closed(formula.expr.xreplace(inline), facts, needs), tuple(where)).pruned()
+    if short.free_symbols - formula.free_symbols:
+        # SymPy has lifted the cases of an inner sum out of the scope of their index, so the names must stay.
+        return formula, tuple(conditions)
     own = stated(dict.fromkeys(needs), short, Hints())
     return _with_names(short, taken), tuple(dict.fromkeys([*facts.conditions(), *own]))
 
