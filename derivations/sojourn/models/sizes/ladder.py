@@ -65,6 +65,9 @@ class Ladder:
             if move.rate.has(t):
                 raise no_general_form(f"the rate of {move.name} depends on time")
         self.i, self.j, self.k = indices([sympy.Tuple(*move[1:]) for move in counter.moves], taken)
+        self._divisors = _divisors(
+            sympy.Tuple(ZERO if up is None else up, *(x[1:] for x in counter.moves)), counter.variable
+        )
         self._orient(up)
         self._sort_moves()
         self.top = self._top()
@@ -116,6 +119,7 @@ class Ladder:
                 self.start = self._index(counter.start)
                 self._far = self._index(counter.high if self._direction > 0 else counter.low)
                 self.facts = Facts().given(self.start, self._far - self.start, -self._index(end))
+                self.facts = self.facts.given(*(x - 1 for x in self._divisors))
                 if self._origin != end and not self._stays_ahead():
                     continue
                 if up is None:
@@ -131,6 +135,9 @@ class Ladder:
                         self.facts, self.last = facts, cut - 1
                         return
         name = counter.variable.name
+        for test in sympy.ordered(up.atoms(Relational) if up is not None else ()):
+            if test.has(counter.variable) and not cuts(self.of_index(test), j):
+                raise no_general_form(f"the condition {test} cannot be solved for {name}")
         raise no_general_form(f"the up states are not those on the starting side of one value of {name}")
 
     def _index(self, value: sympy.Expr) -> sympy.Expr:
@@ -205,10 +212,26 @@ def _in_cases(to: sympy.Expr, x: sympy.Symbol) -> sympy.Expr:
     return to.rewrite(sympy.Piecewise)
 
 
+def _slope(slope: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """Return a slope without the whole number by which it is divided, as that of j/n is, and that number."""
+    above, below = slope.as_numer_denom()
+    return (above, below) if below.is_integer and not below.is_positive else (slope, ONE)
+
+
+def _divisors(formulas: sympy.Basic, x: sympy.Symbol) -> list[sympy.Expr]:
+    """Return the whole numbers that `_solved` takes to be positive."""
+    lines = (line(test.lhs - test.rhs, x) for test in sympy.ordered(formulas.atoms(Relational)))
+    return [below for own in lines if own is not None and (below := _slope(own[0])[1]) != 1]
+
+
 def _solved(test: Relational, j: sympy.Symbol) -> sympy.Basic:
     """Return an inequality such as 2 j > n as one between j and a whole number."""
     own = line(test.lhs - test.rhs, j) if hasattr(test, "gts") else None
-    if own is None or not (own[0].is_positive or own[0].is_negative):
+    if own is None:
         return test
-    root, kind = sympy.expand_mul(-own[1] / own[0]), (test if own[0].is_positive else test.reversed).func
+    slope, below = _slope(own[0])
+    if not (slope.is_positive or slope.is_negative):
+        return test
+    root = sympy.expand_mul(-own[1] / own[0]) if below == 1 else sympy.cancel(-own[1] / own[0])
+    kind = (test if slope.is_positive else test.reversed).func
     return kind(j, sympy.floor(root) if kind in (sympy.Gt, sympy.Le) else sympy.ceiling(root))

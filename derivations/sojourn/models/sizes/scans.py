@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sympy
+from sympy.core.relational import Relational
 
 from sojourn.algebra.sizes.facts import line
 from sojourn.core.symbols import t
@@ -62,8 +63,17 @@ def _eliminated(
     links: Links = {(_LEFT, _LEFT): fall + jump, (_LEFT, _ENDED): rise}
     for row, value in ((_ENDED, jump), (_ABOVE, above), (_BELOW, below)):
         links |= {(row, _LEFT): own.on(value, 0, last), (row, row): rise}
-    downward = {place: sympy.S(x).xreplace({own.j: last - own.i}) for place, x in links.items()}
+    downward = {place: _one_sided(sympy.S(x)).xreplace({own.j: last - own.i}) for place, x in links.items()}
     return Scan.of(downward, start, (own.i, 0, last), _ABOVE, _BELOW)
+
+
+def _one_sided(expr: sympy.Expr) -> sympy.Expr:
+    """Return a formula in which whole numbers are compared with a constant.
+
+    Given sums on both sides, as in n - i <= n - k, SymPy may turn a case around for ever.
+    """
+    whole = (x for x in expr.atoms(Relational) if x.lhs.is_integer and x.rhs.is_integer)
+    return expr.xreplace({x: x.func(sympy.expand_mul(x.lhs - x.rhs), 0) for x in whole})
 
 
 def at_time(
