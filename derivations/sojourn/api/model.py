@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 import sympy
 
-from sojourn.api.quantity import Quantity
+from sojourn.api.quantity import Quantity, compiled
 from sojourn.core.deadline import DEFAULT_TIMEOUT, deadline
 from sojourn.core.description import Description
 from sojourn.core.errors import InputError, Place, SojournError
@@ -161,7 +161,7 @@ class Model:
     ) -> Callable[..., Any]:
         """Return the function of `Quantity.compile`, whether or not there is a closed form."""
         with deadline(timeout):
-            return Result(self._study, _text(quantity), symbolic).function(gradient, backend)
+            return compiled(Result(self._study, _text(quantity), symbolic), gradient, backend)
 
     def evaluate(self, quantity: str, /, *, check: Any = None, **values: Any) -> Any:
         """Return a quantity as a float, or as an array if some values, such as `t`, are arrays.

@@ -34,6 +34,7 @@ class Quantity:
         self._result, self._timeout = result, timeout
         with deadline(timeout):
             self._formula = result.formula
+            _compare_sizes(result, printed=True)
         self._own = {x: own[x.name] for x in self._formula.free_symbols if own.get(x.name, x) != x}
 
     @property
@@ -113,7 +114,7 @@ class Quantity:
         `gradient` it returns the value and an array of its derivatives in those parameters.
         """
         with deadline(self._timeout):
-            return self._result.function(gradient, backend)
+            return compiled(self._result, gradient, backend)
 
     def __float__(self) -> float:
         from sojourn.studies.cases import Cases
@@ -154,6 +155,21 @@ class Quantity:
             return formula
         where = tuple((name, substituted(value, self._own)) for name, value in formula.where)
         return Formula(canonical(substituted(formula.expr, self._own)), where)
+
+
+def compiled(result: Result, gradient: bool, backend: str) -> Any:
+    """Return the function of a result, which is first compared with explicit models if it takes sizes."""
+    function = result.function(gradient, backend)
+    _compare_sizes(result, printed=False)
+    return function
+
+
+def _compare_sizes(result: Result, printed: bool) -> None:
+    if result.binding.sizes:
+        from sojourn.studies.confirm import confirm_sizes
+
+        for note in confirm_sizes(result, printed):
+            warnings.warn(note, stacklevel=4)
 
 
 def _derived(

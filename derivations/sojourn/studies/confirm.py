@@ -1,4 +1,4 @@
-"""The check that numbers get before they are given: unasked on a small model, and on any if asked."""
+"""The check that results get unasked: numbers on a small model, and formulas in the sizes."""
 
 from __future__ import annotations
 
@@ -12,13 +12,15 @@ from sojourn.core.spec import Spec
 from sojourn.models.kind import Kind, Oracle
 from sojourn.studies.check import Interpreter, Undecided
 from sojourn.studies.result import Result
-from sojourn.studies.verify import Checks, verify_value
+from sojourn.studies.verify import Checks, verify_sizes, verify_value
 
 MOST_STATES, MOST_UNITS, MOST_STEPS = 30, 6, 12
 """The largest chain and system, and the most inspections or modes of a policy, that are checked unasked."""
 _BUDGET = 3_000
 """The work of a check that nobody asked for. It pays for some 250 values of a chain with constant rates."""
 _DIGITS = 6
+_PATIENCE = 5.0
+"""The seconds after which the comparison of a formula makes do with the sizes that it has."""
 
 
 class Disagreement(SojournError):
@@ -47,6 +49,25 @@ def confirm(result: Result, values: Mapping[str, sympy.Expr], value: float, aske
             study.place,
         )
     return checks
+
+
+def confirm_sizes(result: Result, printed: bool) -> tuple[str, ...]:
+    """Compare a closed form in the sizes, or its code, with explicit models. Raises `Disagreement`.
+
+    Returns a warning if no comparison could be made.
+    """
+    if not result.binding.sizes:
+        return ()
+    _ = result.formula if printed else result.function(backend="numpy")  # A refusal is no failed check.
+    checks = verify_sizes(result, printed, _PATIENCE)
+    for check in checks.failed:
+        raise Disagreement(
+            f"the {'formula' if printed else 'code'} of {result.text} for every size failed its check: "
+            f"{check.detail}.",
+            "Leave the sizes out of --symbolic: each given size has its own answer. Please report it.",
+            result.study.place,
+        )
+    return tuple(f"{result.text}: {note}" for note in checks.notes)
 
 
 def _is_small(kind: Kind[Any], spec: Spec) -> bool:

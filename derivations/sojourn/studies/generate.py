@@ -12,6 +12,7 @@ from sojourn.core.deadline import OutOfTime, checkpoint, deadline
 from sojourn.core.errors import InputError, NoClosedForm, NoGeneralForm, SojournError
 from sojourn.core.notation import Label
 from sojourn.core.query import Value
+from sojourn.studies.confirm import confirm_sizes
 from sojourn.studies.digest import digest
 from sojourn.studies.result import Result, reported
 from sojourn.studies.study import Study, Symbolic
@@ -104,6 +105,10 @@ def generate(
         checks = Checks() if not check else verify(result) if plain else verify_code(result, patience / 2)
         warnings += [f"{text}: {note}" for note in checks.notes]
         failures += [f"The code for {text} failed its check: {failed.detail}." for failed in checks.failed]
+        if not checks.failed:
+            # The check above may run out of time, and it does not look at the formula in the documentation.
+            warnings += confirm_sizes(result, printed=False) if not plain else ()
+            warnings += confirm_sizes(result, printed=True) if routine.printed or plain else ()
         checkpoint()
     if left_out and not routines:
         raise next(iter(left_out.values()))

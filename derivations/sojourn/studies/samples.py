@@ -137,9 +137,13 @@ class Sampler:
         own, count = self.result.binding.sizes, 0
         for values in sizes_to_try([self.study.values.get(x.name) for x in own]):
             point = start | dict(zip(own, values, strict=True))
-            if count < _MOST_SIZES and self.admits(point) and self._suits(_by_name(point)):
+            if count < _MOST_SIZES and self.accepts(point):
                 count += 1
                 yield point
+
+    def accepts(self, point: Point) -> bool:
+        """Return whether a point meets the conditions, and the model makes sense there."""
+        return self.admits(point) and self._suits(_by_name(point))
 
     def across(self, seen: Sequence[Point]) -> Iterator[Point]:
         """Yield a point on each side of an edge that none of the points `seen` is on."""

@@ -20,6 +20,7 @@ from sojourn.studies.check import Estimate, Interpreter, Meaningless
 from sojourn.studies.open_laws import trials, tried
 from sojourn.studies.result import Result
 from sojourn.studies.samples import Point, Sampler, outside
+from sojourn.studies.size_points import Sizes, telling_sizes
 from sojourn.studies.study import Study
 from sojourn_codegen import precise
 from sojourn_codegen.errors import CodegenError, UndefinedValue
@@ -83,6 +84,10 @@ class Checks:
         return "\n".join([*lines, *self.notes])
 
 
+class _NoValue(Exception):
+    """Code gives NaN at a size, which is no wrong number."""
+
+
 def not_checked(cause: str) -> Checks:
     """Return the record of a check that could not run."""
     return Checks(notes=(f"Not checked against an independent solution: {cause}",))
@@ -136,6 +141,26 @@ def verify_code(result: Result, patience: float = PATIENCE) -> Checks:
         return float(result.call({x.name: float(value) for x, value in outside(result, point).items()}))
 
     return _Comparison(result, computed, _CODE_DIGITS, result.computable).run(_CODE, patience)
+
+
+def verify_sizes(result: Result, printed: bool, patience: float) -> Checks:
+    """Return the quick check of a closed form in the sizes, or of its code, against a few explicit models."""
+
+    def closed(point: Point, digits: float) -> mpmath.mpf:
+        values = outside(result, point)
+        return precise.evaluate(result.formula, values, math.ceil(digits) + 2, checkpoint=checkpoint)
+
+    def computed(point: Point, digits: float) -> float:
+        value = float(result.call({x.name: float(value) for x, value in outside(result, point).items()}))
+        if math.isnan(value):
+            raise _NoValue
+        return value
+
+    if printed:
+        return _AtFewSizes(result, closed, _CODE_DIGITS, result.formula, result.conditions).run(
+            _SOLUTION, patience
+        )
+    return _AtFewSizes(result, computed, _CODE_DIGITS, result.computable).run(_CODE, patience)
 
 
 def verify_value(
@@ -247,6 +272,9 @@ def _too_coarse(reader: Interpreter) -> str:
 class _Comparison:
     """Compares `compute`, which is good to `digits` digits, with the interpreter in every regime."""
 
+    _spare = 1
+    """How many points may be out of reach before one agrees."""
+
     def __init__(
         self,
         result: Result,
@@ -256,7 +284,7 @@ class _Comparison:
         conditions: Sequence[sympy.Basic] = (),
     ) -> None:
         self._result, self._compute, self._digits, self._formula = result, compute, digits, formula
-        self._sampler = Sampler(result, conditions, [formula])
+        self._conditions, self._sampler = conditions, Sampler(result, conditions, [formula])
         self._reader = Interpreter(result.study.description)
         self._agreed: list[float] = []
         self._sizes: set[tuple[sympy.Expr, ...]] = set()
@@ -302,7 +330,7 @@ class _Comparison:
         for point in self._points():
             if fault := self._fault(point):
                 return self._place(point) + fault
-            if len(self._obstacles) > 1 + 2 * len(self._agreed):
+            if len(self._obstacles) > self._spare + 2 * len(self._agreed):
                 break
         return ""
 
@@ -313,6 +341,7 @@ class _Comparison:
         yield from seen[:1]
         if seen and self._result.binding.sizes:
             yield from self._sampler.sizes(seen[0])
+            yield from self._at_telling_sizes(seen[0])
         work = self._reader.work
         work.budget = min(work.budget, max(5 * work.done, 5 * _CHEAP))
         cheap = work.done < _CHEAP and self._reader.term_digits > 16
@@ -323,6 +352,16 @@ class _Comparison:
             return  # Each value of nested integrals takes seconds at high precision.
         for other in self._sampler.far(draw, 3 if cheap and not nesting else 1):
             yield from (other.values | point for point in other.points)
+
+    def _at_telling_sizes(self, start: Point) -> Iterator[Point]:
+        own = self._result.binding.sizes
+
+        def at(sizes: Sizes) -> Point:
+            return start | dict(zip(own, map(sympy.Integer, sizes), strict=True))
+
+        suits = cache(lambda sizes: self._sampler.accepts(at(sizes)))
+        found = telling_sizes(self._result, self._formula, self._conditions, suits)
+        return (at(sizes) for sizes in found if sizes not in self._sizes)
 
     def _fault(self, point: Point) -> str:
         """Return what is wrong at a point, if anything is."""
@@ -344,6 +383,8 @@ class _Comparison:
             found = self._compute(point, digits)
         except OutOfTime:
             raise
+        except _NoValue:
+            return ""
         except (SojournError, CodegenError) as error:
             self._met_a_pole = True
             if isinstance(error, UndefinedValue) and expected and mpmath.isinf(expected.value):
@@ -369,3 +410,16 @@ class _Comparison:
         used = (x for x in point if x not in (t, s) or x in self._result.query.tree.free_symbols)
         at = ", ".join(f"{x} = {float(point[x]):g}" for x in used)
         return f"at {at} " if at else ""
+
+
+class _AtFewSizes(_Comparison):
+    """The comparison at one set of values and one time, in which only the sizes change."""
+
+    _spare = 6
+
+    def _points(self) -> Iterator[Point]:
+        draw = self._sampler.near()
+        for time in draw.points[len(draw.points) // 2 :][:1]:
+            yield from self._at_telling_sizes(draw.values | time)
+            if not self._agreed:
+                yield draw.values | time

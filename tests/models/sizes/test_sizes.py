@@ -9,7 +9,8 @@ import sympy
 
 import sojourn
 from sojourn.reports.text import text
-from sojourn.studies.verify import verify_code
+from sojourn.studies.result import Result
+from sojourn.studies.verify import verify, verify_code
 from support.planting import doubled, planted
 from support.prism import load
 from support.programs import need
@@ -176,12 +177,11 @@ def test_random_ladders(seed):
 
 def test_a_wrong_general_term_fails_the_balance_equations():
     with planted("sizes.sums:_shortest", doubled):
-        checks = in_sizes(rebuilt(), "mttf").verify()
+        checks = verify(Result(rebuilt()._study, "mttf", "all,n,k"))
     assert {check.name for check in checks.failed} == {"balance equations", "independent solution"}
 
 
 def test_a_formula_that_is_right_but_for_the_smallest_size_fails():
-    from sojourn.studies.verify import verify
     from sojourn_codegen.formula import Formula
 
     found = in_sizes(cold(), "mttf")
