@@ -11,6 +11,7 @@ from typing import NamedTuple
 import sympy
 
 from sojourn_codegen.kernels.adjoint import Slopes
+from sojourn_codegen.kernels.classes import SameClasses, nearby
 from sojourn_codegen.kernels.closed_form import closed_form, guard
 from sojourn_codegen.kernels.pattern import LANES, Pattern, c_chain, terms
 from sojourn_codegen.nodes import ExpAction, Span
@@ -107,11 +108,39 @@ class Transient(Fallback):
             + (speed if speed is graph.zero else solved(k, *self._in_time(bare, speed)))
             for k, speed in enumerate(speeds)
         ]
+        for k in moving if given.time.constant == math.inf else ():
+            found[k] *= self._without_jump(given, derive, k)
         if self.span is Span.INTEGRAL and given.time.constant == math.inf:
             # An infinite mean time has no slope.
             finite = graph.apply("lt", abs(self.apply(given)), math.inf)
             return [x if x is graph.zero else graph.apply("select", finite, x, EXACT.nan) for x in found]
         return found
+
+    def _without_jump(self, given: Operands, derive: Derive, k: int) -> Value:
+        """Return 1 where the long run is smooth in variable `k`, and NaN where it may jump.
+
+        The further layers count as moves that open, since an earlier derivative was taken along them.
+        """
+        graph, size = given.time.graph, self.size
+
+        def moves(value: Value) -> bool:
+            return derive(value)[k] is not graph.zero
+
+        def marks(vector: Sequence[Value]) -> list[Value]:
+            return [graph.sum(abs(nearby(x, moves)) for x in vector[i::size]) for i in range(size)]
+
+        edges = [edge for edge in zip(self.rows, self.columns, given.rates, strict=True) if edge[0] < size]
+        rates = [rate if j < size else graph.zero for _, j, rate in edges]
+        summed = self.span is Span.INTEGRAL
+        watched = [*rates, *given.start[:size], *given.weights[-size:]] if summed else rates
+        tests = (graph.apply("ne", x, 0) for x in dict.fromkeys(watched) if moves(x))
+        trusted = graph.reduce("and", tests, graph.one)
+        if trusted is graph.one or not edges:
+            return graph.one
+        kernel = SameClasses(size, tuple(i for i, _, _ in edges), tuple(j % size for _, j, _ in edges))
+        near = [nearby(rate, moves) for _, _, rate in edges]
+        weights = marks(given.weights) if summed else [graph.zero] * size
+        return graph.call(kernel, [graph.one, trusted, *rates, *near, *marks(given.start), *weights])[0]
 
     def _by_adjoint(
         self,

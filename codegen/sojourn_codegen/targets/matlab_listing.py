@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from sojourn_codegen.errors import CodegenError
 from sojourn_codegen.kernels.bodies import Apply
+from sojourn_codegen.kernels.classes import SameClasses
 from sojourn_codegen.kernels.composition import Composition
 from sojourn_codegen.kernels.ode import Kolmogorov
 from sojourn_codegen.kernels.powers import Power
@@ -190,6 +191,8 @@ class MatlabListing(Listing):
                 return self._mend(
                     "conditional", call, [_row(rows), _row(columns)], operands[2:3], *kernel.vectors(call)
                 )
+            case SameClasses(_, sources, targets) as kernel:
+                return self._mend("same_classes", call, [_row(sources), _row(targets)], *kernel.vectors(call))
             case Composition(plan, toward):
                 return self._each("composed_integral", [_row(plan.flat(), 0), toward + 1], operands)
             case Roots():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,12 +19,15 @@ from sojourn.core.errors import InputError, NoClosedForm
 from sojourn.core.measure import Term, View
 from sojourn.core.query import NODES, Between, Count, Leading, Provided, Slope, Value, altered, settings_of
 from sojourn.core.result import Derivation, Step
+from sojourn.core.spec import expressions
 from sojourn.core.symbols import s, t
 from sojourn.core.totals import SEALED, after_the_start
 from sojourn.models.kind import Form
 from sojourn.studies.lowering.impulses import definition
 from sojourn.studies.lowering.views import line, moment, split
 from sojourn.studies.study import Binding
+from sojourn_codegen import precise
+from sojourn_codegen.errors import CodegenError
 from sojourn_codegen.formula import Definitions, Formula
 from sojourn_codegen.landmarks import innermost_last
 from sojourn_codegen.nodes import Action, RootsSum, Substitution
@@ -241,11 +245,33 @@ class Assembly:
         if body.expr.is_Atom and body.expr.is_finite is False:
             return sympy.nan
         if self.closed:
-            return self._at(derivative(body, x), {x: point}, parts)
+            found = self._at(derivative(body, x), {x: point}, parts)
+            self._refuse_jumps(node)
+            return found
         if x not in body.free_symbols:
             return sympy.S.Zero
         own = sympy.Dummy(x.name, **x.assumptions0)
         return Substitution(sympy.Derivative(parts.adopt(body, {x: own}), own, evaluate=False), own, point)
+
+    def _refuse_jumps(self, node: Slope) -> None:
+        """Refuse a derivative at a value where a rate vanishes and the long run leaves its formula."""
+        rule, body = {node.variable: node.point}, node.body
+        while isinstance(body, Slope):
+            body = body.body.xreplace({body.variable: body.point})
+        for value in sympy.ordered(body.atoms(Value)) if node.point.is_number else ():
+            late = value.point is sympy.oo or value.term.periodic or self._is_constant(value.term)
+            if not late or not value.has(node.variable):
+                continue
+            inner, names = self.binding.around(settings_of(value))
+            moving = (x.xreplace(names) for x in expressions(inner.spec))
+            if not any(x.has(node.variable) and x.xreplace(rule) == 0 for x in moving):
+                continue
+            apart = Assembly(self.binding, closed=True)
+            near, there = apart.formula(value).substitute(rule), apart.formula(value.xreplace(rule))
+            if _differ(near, there):
+                cause = f"there is no derivative at {node.variable.name} = {node.point}: "
+                cause += "a rate vanishes, and the long run jumps."
+                raise InputError(cause, "Ask for it at a value close to that.", self.study.place)
 
     def _leading(self, node: Leading, parts: Definitions) -> sympy.Expr:
         from sojourn.algebra.series import leading
@@ -426,6 +452,17 @@ class Assembly:
             return "X"
         plain = term.view is View.POINT and not term.periodic and not settings_of(node)
         return measure.symbol if plain and (node.point == t or not measure.of_time) else "X"
+
+
+def _differ(first: Formula, second: Formula) -> bool:
+    """Return whether two formulas have values that differ, at a point that is special in no way."""
+    symbols = sorted(first.free_symbols | second.free_symbols, key=str)
+    point = {x: sympy.Rational(211 + 37 * k, 1 if x.is_integer else 4999) for k, x in enumerate(symbols)}
+    try:
+        a, b = (precise.evaluate(x, point, 20, checkpoint=checkpoint) for x in (first, second))
+    except CodegenError:
+        return False
+    return not math.isclose(a, b, rel_tol=1e-12)
 
 
 def _apart(found: Derivation, binding: Binding) -> Derivation:

@@ -22,7 +22,7 @@ from sojourn.studies.ties import at_ties
 from sojourn_codegen import precise
 from sojourn_codegen.composition import ComposedIntegral
 from sojourn_codegen.markov_renewal import MarkovRenewal
-from sojourn_codegen.nodes import Action, ExpAction, OdeAction
+from sojourn_codegen.nodes import Action, ExpAction, OdeAction, Substitution
 from sojourn_codegen.renewal import Recurrence, RenewalFunction
 
 _FEW, _SMALL = 12, 24
@@ -88,8 +88,23 @@ class Computation:
                     raise InputError(f"{text} has no value here, or none in double precision.")
                 values[k] = self._precisely(k)
             except InputError as error:
-                self.errors[k] = error
+                self.errors[k] = self._jump(k, nodes) or error
         return values
+
+    def _jump(self, row: int, nodes: Sequence[Action]) -> InputError | None:
+        """Return the refusal of a derivative without a value, if it is one of the long run at a zero rate."""
+        formula, given = self.result.computable, self._exact(row)
+        rule = {x: given[x.name] for x in formula.free_symbols}
+        parts = (formula.expr, *dict(formula.where).values())
+        slopes = [slope for part in parts for slope in part.atoms(Substitution)]
+        for slope in slopes * len(slopes):  # The point of one may be the variable of another.
+            rule |= {x: at.xreplace(rule) for x, at in zip(slope.variables, slope.point, strict=True)}
+        late = any(isinstance(node, ExpAction) and node.time is sympy.oo for node in nodes)
+        rates = (rate for node in nodes for _, _, rate in node.entries if rate.has(sympy.Dummy))
+        if late and self.result.expr.has(Slope) and any(rate.xreplace(rule) == 0 for rate in rates):
+            cause = f"{self.result.text} has no value here: a rate vanishes, and the long run jumps."
+            return InputError(cause, "Ask for it at values close to these.", self.study.place)
+        return None
 
     def _settle(
         self, rows: np.ndarray, values: Floats, compute: Callable[[Computation], Floats]

@@ -129,3 +129,22 @@ function found = sj_roots(coefficients)
         end
     end
 end
+
+function value = sj_same_classes(sources, targets, rates, nearby, start, weights)
+    % 1 if no closed class comes to lead to another one, or to a weight, when vanished rates return.
+    % In ways, 2 stands for a way that is open now, and 1 for one that opens nearby.
+    ways = 2 * eye(numel(start));
+    for k = 1:numel(sources)
+        way = max(2 * (rates(k) ~= 0), nearby(k) ~= 0);
+        ways(sources(k), targets(k)) = max(ways(sources(k), targets(k)), way);
+    end
+    for k = 1:numel(start)
+        ways = max(ways, bsxfun(@min, ways(:, k), ways(k, :)));
+    end
+    closed = ~any(ways == 2 & ways' < 2, 2)';
+    onward = ways(closed & any(ways(start ~= 0, :), 1), :);
+    value = 1;
+    if any(any(onward(:, closed) == 1)) || any(any(onward(:, weights ~= 0)))
+        value = NaN;
+    end
+end

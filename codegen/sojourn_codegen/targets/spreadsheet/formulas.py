@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from sojourn_codegen.kernels.bodies import Apply
+from sojourn_codegen.kernels.classes import SameClasses
 from sojourn_codegen.kernels.composition import Composition
 from sojourn_codegen.kernels.ode import Kolmogorov
 from sojourn_codegen.kernels.powers import Power
@@ -166,6 +167,8 @@ class CellListing(Listing):
                 exponent,
                 kernel.picks,
             )
+        if isinstance(kernel, SameClasses):
+            raise Unfit("the derivative of the long run in a rate of zero")
         if not isinstance(kernel, Transient):
             far = "a ratio of probabilities below 1e-250"
             raise Unfit(

@@ -85,7 +85,9 @@ class ConstantSolver(Solver[Form, Derivation | None]):
         if not limit.reaches(below.weights):
             if not limit.reaches(above.weights):
                 raise node.error(self.spec.place)
-            return Derivation(Formula(sympy.oo), notes=(node.infinite,))
+            # Where a symbolic rate is zero, the chain may stay in states that it otherwise leaves.
+            if not form.guarded or self.expectation(node.below, form).formula.expr == 0:
+                return Derivation(Formula(sympy.oo), notes=(node.infinite,))
         top, bottom = self.expectation(node.above, form), self.expectation(node.below, form)
         if form.guarded:
             return Derivation(self._combined(operator.truediv, top.formula, bottom.formula))

@@ -85,6 +85,8 @@ class _Writer:
         self.spec, self.plan, self.arithmetic = spec, spec.inspections, arithmetic
         self.parts, self.form = arithmetic.parts, arithmetic.form
         self.steps: list[Callable[[], list[Step]]] = []
+        # Where a symbolic rate turns out to be zero, the chain may stay in states that it otherwise leaves.
+        self._may_stay = self.form.guarded and bool(names_in(spec))
         self._cycles = cache(lambda node: Cycle(InspectedChain.of(spec, node), arithmetic))
 
     def value(self, node: ChainNode) -> sympy.Expr | None:
@@ -159,7 +161,8 @@ class _Writer:
         """Return the probabilities just after a cycle, in the long run."""
         embedded = _Embedded(cycle, cycle.chain.start)
         limit = LongRun(embedded.rates, embedded.start, taken=self.arithmetic.taken)
-        states = [list(embedded.rows)[k] for k in sorted(k for block in limit.closed for k in block)]
+        blocks = [*limit.closed, limit.passing * self._may_stay]
+        states = [list(embedded.rows)[k] for k in sorted(k for block in blocks for k in block)]
         shares = {
             i: self.parts.name(f"p_{i + 1}", self._average(limit, embedded.dense({i: _ONE}))) for i in states
         }
@@ -172,7 +175,7 @@ class _Writer:
             return weights[0]
         return (
             self.parts.adopt(limit.average(weights, guarded=self.form.guarded))
-            if limit.reaches(weights)
+            if limit.reaches(weights) or (self._may_stay and any(weight != 0 for weight in weights))
             else _ZERO
         )
 
