@@ -337,7 +337,7 @@ def test_the_condition_is_that_of_the_piece_in_which_the_optimum_lies():
 
 
 def test_a_bounded_wave_has_no_pole():
-    assert minimum("sin(x)*x/(1 + x)", {"x": [0, INF]}).value == pytest.approx(-1, rel=1e-6)
+    assert minimum("sin(x)*x/(1 + x)", {"x": [0, 1e15]}).value == pytest.approx(-1, rel=1e-6)
 
 
 def test_an_underflow_does_not_meet_a_constraint():
@@ -356,3 +356,35 @@ def test_a_quantity_without_a_gradient_is_searched_by_differences():
     found = minimum("integral(exp(floor(u/x)/9), u, 0, 2) + 10*(x - 1.5)^2", {"x": [1.1, 1.9]})
     assert found.status == "interior"
     assert found.at["x"] == pytest.approx(1.5 + math.expm1(1 / 9) / 20, rel=1e-7)
+
+
+@pytest.mark.parametrize(("formula", "low"), [("atan(1/x)", -1), ("atan(1/(1 - x))", 1)])
+def test_the_limit_at_a_bound_is_taken_from_inside(formula, low):
+    found = minimum(formula, {"x": [low, low + 1]})
+    assert (found.status, found.value) == ("no finite optimum", pytest.approx(-math.pi / 2))
+    assert minimum(f"-{formula}", {"x": [low, low + 1]}).value == pytest.approx(math.pi / 4)
+
+
+@pytest.mark.parametrize("formula", ["x/(1 + x)*sin(x)", "sin(x) + 1/(1 + x)", "x*cos(3*x)"])
+def test_ever_deeper_waves_are_refused(formula):
+    with pytest.raises(sojourn.LimitError, match="keeps oscillating"):
+        minimum(formula, {"x": [0, INF]})
+
+
+@pytest.mark.parametrize(
+    ("constraint", "count", "active"),
+    [
+        ("1 - 0.1^n >= 1 - 1e-18", 18, True),
+        ("1 - 0.1^n >= 1 - 2e-18", 18, False),
+        ("1 - 0.1^n == 1 - 1e-18", 18, True),
+        ("tanh(n) >= 1 - 1e-30", 35, False),
+    ],
+)
+def test_a_constraint_on_whole_numbers_is_decided_exactly(constraint, count, active):
+    found = minimum("n", {"n": COUNT}, constraint)
+    assert (found.status, found.at, bool(found.active)) == ("constraint", {"n": count}, active)
+
+
+def test_a_constraint_that_fails_by_ever_less_is_refused():
+    with pytest.raises(sojourn.LimitError, match="fails by ever less"):
+        minimum("n", {"n": COUNT}, "tanh(n) >= 1")

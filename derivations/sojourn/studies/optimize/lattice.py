@@ -38,6 +38,7 @@ class Lattice:
         self._refusal: InputError | None = None
         self._shaping = any(axis.name in problem.base.shaping for axis in self.axes)
         self._noise = 1e-12
+        self._calls: dict[Counts, dict[int, int | None]] = {}
 
     def candidates(self) -> list[Candidate]:
         """Return the local minima, the best first."""
@@ -54,13 +55,21 @@ class Lattice:
                 break
         if self._refusal is not None and not any(self.found.values()):
             raise self._refusal
-        if not any(self.found.values()):
-            return []
-        best = self._best(list(self.found))
-        endless = self._endless(best, ranges)
-        best = best if endless else self._untied(best)
+        notes = self.notes
+        while True:
+            self.notes, best = list(notes), self._best(list(self.found))
+            if not self.found[best]:
+                return []
+            endless = self._endless(best, ranges)
+            best = best if endless else self._untied(best)
+            if not self._drops(best):
+                break
+        for k in (k for k, sign in self._calls.get(best, {}).items() if sign is None):
+            text = self.problem.constraints[k].text
+            self.notes.append(f"Warning: {text} holds to within rounding, and more digits could not be had.")
         first, *beside = self.found[best]
-        others = [self.found[counts][0] for counts in self.found if counts != best and self._is_dip(counts)]
+        dips = [counts for counts in self.found if counts != best and self._is_dip(counts)]
+        others = [self.found[counts][0] for counts in dips if not self._drops(counts)]
         return [endless or first, *sorted([*beside, *others], key=lambda c: c.cost)]
 
     def cost(self, counts: Counts) -> float:
@@ -107,7 +116,20 @@ class Lattice:
 
     def _best(self, choices: list[Counts]) -> Counts:
         """Return the cheapest choice, and of those that only noise tells apart the smallest."""
-        return self._tied(choices)[0]
+        for counts in sorted(choices, key=self.cost):
+            if not self._drops(counts):
+                break
+        return next(counts for counts in self._tied(choices) if not self._drops(counts))
+
+    def _drops(self, counts: Counts) -> bool:
+        """Strike out a choice that only rounding lets meet the constraints, and return whether it is one."""
+        if counts in self._calls or not self.found[counts]:
+            return False
+        calls = self._calls[counts] = self.problem.close_calls(self.found[counts][0].point)
+        broken = any(sign == 1 or (sign and self.problem.constraints[k].equal) for k, sign in calls.items())
+        if broken:
+            self.found[counts] = []
+        return broken
 
     def _tied(self, choices: list[Counts]) -> list[Counts]:
         """Return the choices that only noise tells from the cheapest, the smallest first."""

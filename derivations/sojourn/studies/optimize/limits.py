@@ -32,6 +32,8 @@ def limits_at(problem: Problem, candidate: Candidate) -> Limits:
     equal = [
         c.equal or bool(e > -1e-15) for c, e in zip(problem.constraints, problem.excesses(point), strict=True)
     ]
+    for k, call in problem.close_calls(point).items():
+        equal[k] = not call
     blocking = list(equal)
     for axis in problem.axes:
         x = point[axis.name]
@@ -42,8 +44,9 @@ def limits_at(problem: Problem, candidate: Candidate) -> Limits:
             elif not axis.integer and not problem.cost(beside) < math.inf:
                 bounds.append(f"{axis.name} {sign} {x:.12g}, past which the model has no value")
             elif problem.constraints and (not axis.integer or _beats(problem, beside, candidate)):
+                calls = problem.close_calls(beside)
                 for k, excess in enumerate(problem.excesses(beside)):
-                    if excess > 0:
+                    if (calls.get(k) or 0) > 0 or (calls.get(k) is None and excess > 0):
                         blocking[k] = True
                         equal[k] |= not axis.integer and _reaches_zero(
                             problem, problem.constraints[k], point, _moved(point, axis, -side)

@@ -16,11 +16,13 @@ import numpy as np
 import scipy
 import sympy
 
+from sojourn.core.errors import LimitError
 from sojourn.models.kind import Floats
 from sojourn.studies.optimize import tail
 from sojourn.studies.optimize.budget import optional
 from sojourn.studies.optimize.problem import Axis, Problem
 from sojourn.studies.study import Query
+from sojourn_codegen.errors import UndefinedValue
 from sojourn_codegen.nodes import OdeAction
 
 _NEAR, _FAR = np.linspace(0, 3, 49)[1:], np.linspace(3, 15, 37)[1:]
@@ -31,6 +33,8 @@ _FURTHEST = 1e150
 _FLAT = 30
 """The factor in the decision over which a dear cost must stay the same for the scan to end."""
 _ZOOMS, _MOST_VALLEYS = 8, 24
+_WAVES = 3
+"""So many valleys make an oscillation."""
 _PROMINENT = 1000
 """By how many times the noise the wall of a lesser valley must rise."""
 _CLEAR = 1e-13
@@ -81,6 +85,7 @@ class Line:
         self._function = problem.function(problem.objective, self.others)
         self.noise = self._function.noise
         self._in_range = [-math.inf, math.inf]
+        self._outside: dict[float, bool] = {}
 
     def candidates(self) -> list[Candidate]:
         """Return the local minima, the best first."""
@@ -102,7 +107,28 @@ class Line:
             for run, k in deepest
             if self._stands_out(cost, run, k, deepest[0][1])
         ]
-        return sorted(found, key=lambda candidate: candidate.cost)
+        found.sort(key=lambda candidate: candidate.cost)
+        self._refuse_waves(found, x[[k for _, k in dips]])
+        return found
+
+    def _refuse_waves(self, found: list[Candidate], valleys: Floats) -> None:
+        """Refuse an optimum that is one of countless valleys towards an open end, too many to scan."""
+        axis = self.axis
+        origin = next((end for end in (axis.low, axis.high) if math.isfinite(end)), 0.0)
+        reach = axis.scale * 10.0 ** _NEAR[-1]
+        if math.isfinite(axis.high - axis.low) or np.count_nonzero(abs(valleys - origin) > reach) < _WAVES:
+            return
+        tied = [c.point[axis.name] for c in found if not self._below(found[0].cost, c.cost)]
+        nearest = min(tied, key=lambda x: abs(x - origin))
+        if abs(nearest - origin) <= reach:
+            return
+        if math.isinf(nearest):
+            nearest = max(valleys[np.isfinite(valleys)], key=lambda x: abs(x - origin))
+        beside = self._costs(origin + (nearest - origin) * np.geomspace(0.9, 1.1, 64))
+        if np.isfinite(beside).all() and len(list(self._dips(beside))) >= _WAVES:
+            cause = f"{self.problem.goal.quantity} keeps oscillating in {axis.name}, and does better far out."
+            cure = f"It may have no optimum. Give {axis.name} a finite range."
+            raise LimitError(cause, cure, self.problem.place)
 
     def _underflows(self, x: Floats) -> np.ndarray:
         """Return where a constraint, such as exp(-x) <= 0, is broken by less than the least float."""
@@ -135,14 +161,37 @@ class Line:
         for k in np.flatnonzero(np.isneginf(cost) & np.isfinite(x)):
             if x[k] in (self.axis.low, self.axis.high) and not self._falls_towards(float(x[k])):
                 cost[k] = self._precise_cost(float(x[k]))
+        for k in np.flatnonzero(
+            np.isfinite(cost) & np.isfinite(x) & np.isin(x, (self.axis.low, self.axis.high))
+        ):
+            bound = float(x[k])
+            if bound not in self._outside:
+                self._outside[bound] = self._is_from_outside(bound, float(cost[k]))
+            cost[k] = math.nan if self._outside[bound] else cost[k]
         return cost
 
-    def _falls_towards(self, bound: float) -> bool:
-        """Return whether the cost falls on the way to a bound. There 1/0 may be the limit from outside."""
+    def _is_from_outside(self, bound: float, cost: float) -> bool:
+        """Return whether the cost jumps at a bound to a value that only the sign of 1/0 has given it."""
+        far, near = self._inside(bound)
+        if not abs(near - cost) > max(100 * abs(far - near), 1e-6 * abs(cost)):
+            return False
+        with optional():
+            try:
+                self.problem.precise_cost(self.others | {self.axis.name: bound}, 5)
+            except UndefinedValue:
+                return True
+        return False
+
+    def _inside(self, bound: float) -> list[float]:
+        """Return the costs close to a bound, and closer still."""
         axis = self.axis
         reach = min(abs(bound) or axis.scale, axis.high - axis.low)
         inside = bound + (reach if bound == axis.low else -reach) * np.array([1e-9, 1e-12])
-        far, near = self.problem.cost(self._at(inside))
+        return list(self.problem.cost(self._at(inside)).tolist())
+
+    def _falls_towards(self, bound: float) -> bool:
+        """Return whether the cost falls on the way to a bound. There 1/0 may be the limit from outside."""
+        far, near = self._inside(bound)
         return bool(near == -math.inf or not near >= far)
 
     def _precise_cost(self, x: float) -> float:

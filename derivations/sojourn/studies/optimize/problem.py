@@ -15,7 +15,7 @@ import numpy as np
 import sympy
 
 from sojourn.core.deadline import checkpoint
-from sojourn.core.errors import InputError, SojournError, suggest
+from sojourn.core.errors import InputError, LimitError, SojournError, suggest
 from sojourn.core.language import parse, quoted
 from sojourn.core.query import Value
 from sojourn.core.question import Element
@@ -26,7 +26,7 @@ from sojourn.core.syntax import Condition
 from sojourn.models.kind import Floats
 from sojourn.models.markov.spec import ChainSpec
 from sojourn.models.policies.renewal.spec import PolicySpec
-from sojourn.studies.optimize.budget import precisely
+from sojourn.studies.optimize.budget import optional, precisely
 from sojourn.studies.optimize.corners import Corners
 from sojourn.studies.result import Result, reported
 from sojourn.studies.study import Query, Study
@@ -42,6 +42,8 @@ _FUNCTIONS: WeakKeyDictionary[Study, dict[object, Function]] = WeakKeyDictionary
 """The compiled functions of each model, which the cases of a sweep share."""
 
 _ROUNDING = 2.0**-50
+_FAINTEST = mpmath.mpf("1e-1000")
+"""Not far below this, an excess is zero even in high precision."""
 
 
 @dataclass(frozen=True)
@@ -257,6 +259,26 @@ class Problem:
             else:
                 holds &= excess <= slack
         return holds
+
+    def close_calls(self, point: Mapping[str, float]) -> dict[int, int | None]:
+        """Return the true sign of each excess that whole numbers alone decide, and doubles cannot tell.
+
+        The keys are positions among the constraints. None stands for a sign that is too dear to find.
+        """
+        smooth = {axis.name for axis in self.axes if not axis.integer}
+        signs: dict[int, int | None] = {}
+        for k, (constraint, excess) in enumerate(zip(self.constraints, self.excesses(point), strict=True)):
+            function = self.function(constraint.excess, point)
+            if abs(excess) <= (1e-9 if constraint.equal else function.noise) and not smooth & function.needs:
+                true = None
+                with optional():
+                    finite = {name: x for name, x in point.items() if math.isfinite(x)}
+                    true = self.precise_value(constraint.excess, finite, 3)
+                if true is not None and 0 < true < _FAINTEST:
+                    cause = f"{constraint.text} fails by ever less, until no precision can tell."
+                    raise LimitError(cause, "Leave it a margin, or narrow the range.", self.place)
+                signs[k] = None if true is None else int(mpmath.sign(true))
+        return signs
 
     def _beside_root(self, constraint: Constraint, point: Mapping[str, Any]) -> Any:
         """Return whether a decision is within nine digits of a root, where both sides may be next to zero."""
