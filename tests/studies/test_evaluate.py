@@ -120,3 +120,13 @@ def test_rows_beside_a_tie_keep_their_side():
     model = sojourn.Model({"kind": "formulas", "define": {"f": "floor(t/b)"}})
     times = [0.299999999999999, 0.3, 0.300000000000001, 0.25] * 5
     assert model.evaluate("f", t=times, b=0.1).tolist() == [2, 3, 3, 2] * 5
+
+
+@pytest.mark.parametrize(
+    ("rate", "text"), [("1 + a", "atan(1/a)"), ("atan(1/a)", "mttf"), ("1 + a", "sum(atan(1/k), k, 0, 3)")]
+)
+def test_a_function_of_one_over_zero_is_refused_in_plain_words(rate, text):
+    model = sojourn.Chain({"up -> down": rate}, up=["up"], parameters={"a": 0})
+    with pytest.raises(sojourn.InputError, match=r"no value|not a finite real number") as error:
+        model.derive(text)
+    assert "Accum" not in str(error.value)

@@ -98,7 +98,9 @@ def put(expr: sympy.Basic, values: Mapping[sympy.Symbol, sympy.Expr], place: Pla
     """Return `expr` with `values` put in, within the same limits as `apply`."""
     ends = {node: _on_a_step(node, values) for node in expr.atoms(sympy.Sum)}
     moved = {node: new for node, new in ends.items() if new is not node}
-    return _put(expr.xreplace(moved) if moved else expr, values, place)
+    found = _put(expr.xreplace(moved) if moved else expr, values, place)
+    # SymPy gives a range for atan(1/0) or sin(oo), where there is no value.
+    return sympy.nan if isinstance(found, sympy.Expr) and found.has(sympy.AccumBounds) else found
 
 
 def _on_a_step(node: sympy.Sum, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:

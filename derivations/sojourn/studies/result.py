@@ -97,7 +97,7 @@ class Result:
             raise NoClosedForm(
                 f"the closed form of {self.text} does not hold there.", "Ask `eval` for its value."
             )
-        if formula.expr.has(sympy.zoo, sympy.nan):
+        if formula.expr.has(sympy.zoo, sympy.nan) or formula.has(sympy.AccumBounds):
             cure = "It is 0/0 or the like in this model. Derive its parts one by one to see why."
             raise InputError(f"{self.text} has no value.", cure, self.study.place)
         return self.renamed(formula)

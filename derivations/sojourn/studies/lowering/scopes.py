@@ -55,7 +55,7 @@ def lower(query: Query, binding: Binding) -> sympy.Expr:
         raise
     except (TypeError, ValueError):  # SymPy cannot compare what has no real value.
         expr = sympy.nan
-    if expr.has(sympy.zoo, sympy.nan):
+    if expr.has(sympy.zoo, sympy.nan, sympy.AccumBounds):
         cause = f"{query.text} divides by zero or has no value at these values."
         raise InputError(cause, "Check the parameters in its denominators.", binding.study.place)
     return expr
