@@ -61,3 +61,21 @@ def test_eval_says_how_the_check_went():
 
 def test_a_parameter_may_be_named_check():
     assert sojourn.Chain({"a -> b": "check"}, up=["a"]).evaluate("mttf", check=4) == 0.25
+
+
+def test_a_parameter_without_a_value_does_not_stop_the_check(spoilt):
+    model = sojourn.Chain({"up -> down": 2, "down -> up": "mu"}, up=["up"])
+    with pytest.raises(sojourn.SojournError, match="failed its check"):
+        model.evaluate("mttf")
+
+
+def test_eval_says_once_that_its_check_did_not_run(monkeypatch):
+    assert not run("eval", "dong", "mttf").stderr
+    monkeypatch.setattr(confirm, "_BUDGET", 1)
+    result = run("eval", "dong", "mttf", "2*mttf")
+    assert result.exit_code == 0 and "checked" not in result.stdout
+    assert result.stderr.startswith("mttf, 2*mttf: Not checked") and result.stderr.count("\n") == 1
+    assert not run("eval", "dong", "mttf", "--no-check").stderr
+    model = row(3)
+    for _ in range(2):
+        assert "Not checked" in model.sweep("reliability", {"t": [1]}).notes[-1]

@@ -140,6 +140,7 @@ class Model:
         """Return the closed form of a quantity, with the parameters in `symbolic` (or ``"all"``) as symbols.
 
         The `form` "expanded" is one fraction, or one term for each exponential, in place of the shortest.
+        The formula is not checked until `Quantity.verify` is called.
 
         Raises
         ------
@@ -159,7 +160,7 @@ class Model:
         backend: Literal["auto", "numpy", "c"] = "auto",
         timeout: float | None = DEFAULT_TIMEOUT,
     ) -> Callable[..., Any]:
-        """Return the function of `Quantity.compile`, whether or not there is a closed form."""
+        """Return the function of `Quantity.compile`, whether or not there is a closed form. No check runs."""
         with deadline(timeout):
             return compiled(Result(self._study, _text(quantity), symbolic), gradient, backend)
 

@@ -25,8 +25,8 @@ _ONE_BY_ONE = 4
 """Up to this many sets of parameters are put in exactly. More share one formula."""
 _VALIDATED = 300
 """Up to this many sets of parameters are validated one by one. Past it the function's own guards do."""
-_CHECKED: WeakKeyDictionary[Study, set[str]] = WeakKeyDictionary()
-"""The quantities of each model that have had their unasked check."""
+_CHECKED: WeakKeyDictionary[Study, dict[str, tuple[str, ...]]] = WeakKeyDictionary()
+"""The quantities of each model that have had their unasked check, and why it could not run, if so."""
 
 
 @dataclass
@@ -45,6 +45,7 @@ def evaluate(
 
     On a small model one value of each quantity is compared with the independent solution, and
     `Disagreement` is raised if they differ. `check` asks for that on any model, or for no check at all.
+    A note names the quantities that could not be compared.
     """
     study.admit(cases.columns, texts)
     sharing: dict[Study, list[int]] = {}
@@ -67,9 +68,13 @@ def evaluate(
     if errors and (cases.size == 1 or np.isnan(values).all()):
         raise errors[min(errors)]
     notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
+    checked = _CHECKED.setdefault(study, {})
     for text, column in zip(texts, values, strict=True):
-        if check or (check is None and text not in _CHECKED.setdefault(study, set())):
+        if check or (check is None and text not in checked):
             notes += _check(study, text, cases, column, bool(check))
+    if check is None:
+        for why in dict.fromkeys(why for text in texts for why in checked.get(text, ())):
+            notes += (f"{', '.join(text for text in texts if why in checked.get(text, ()))}: {why}",)
     messages = {k: error.cause for k, error in errors.items()} | cases.problems
     return Sweep(
         cases.headings(), dict(zip(texts, values, strict=True)), dict(sorted(messages.items())), notes
@@ -103,7 +108,8 @@ def _check(study: Study, text: str, cases: Cases, values: Floats, asked: bool) -
     rows = np.flatnonzero(~np.isnan(values))
     chosen = dict.fromkeys(rows[[len(rows) // 2, *[0, -1] * asked]].tolist()) if len(rows) else {}
     checks = [confirm(Result(_at(study, cases, k), text), cases.row(k), values[k], asked) for k in chosen]
-    _CHECKED.setdefault(study, set()).update([text] * bool(checks))
+    if checks:
+        _CHECKED[study][text] = () if any(checks) else checks[0].notes
     if not asked:
         return ()
     passed = sum(map(bool, checks))

@@ -179,6 +179,7 @@ def verify_value(
         return reader.value(tree, point, digits + 2)
 
     try:
+        values = {**_stand_ins(result, values), **values}
         exact = expected()
         agrees = _agreement(exact, value, digits)
         if agrees is False:
@@ -199,6 +200,18 @@ def verify_value(
     if agrees is None:
         return not_checked(_too_coarse(reader))
     return Checks((Check(_SOLUTION, agrees, f"it is {mpmath.nstr(exact.value, 12)} by {reader.method}"),))
+
+
+def _stand_ins(result: Result, given: Mapping[str, sympy.Expr]) -> dict[str, sympy.Expr]:
+    """Return values for the parameters that have none. The oracle needs them, though the result does not."""
+    study = result.study
+    unset = {name for name, value in study.parameters.items() if value is None}
+    unset = (unset & study.with_bases(study.in_model)) - {*given, *study.spec.variables()}
+    if not unset:
+        return {}
+    known = study.with_values({name: x for name, x in given.items() if study.variable(name) is None})
+    drawn = Sampler(Result(known, result.query)).near(timed=False).values
+    return {x.name: value for x, value in drawn.items() if x.name in unset}
 
 
 def _over_laws(result: Result, shown: Formula) -> Checks:
