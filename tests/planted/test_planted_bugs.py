@@ -395,11 +395,13 @@ def checked(name, quantity, at):
     """Return the answer of a new model, and whether the independent check passes. That must have run."""
     model = MODELS[name]()
     symbolic = [x for x in model.parameters if model._study.is_size(x)] if name.startswith("sized") else []
-    if symbolic and at is not None:
-        found = model.derive(quantity, symbolic)
-        return float(found.compile()()), verify_code(found._result).passed
+    try:
+        found = model.derive(quantity, symbolic) if symbolic or at is None else None
+        if symbolic and at is not None:
+            return float(found.compile()()), verify_code(found._result).passed
+    except Disagreement as error:  # A formula in the sizes is checked unasked.
+        return str(error), False
     if at is None:
-        found = model.derive(quantity, symbolic) if symbolic else model.derive(quantity)
         (check,) = [x for x in found.verify() if x.name == "independent solution"]
         return (found.expr, found.where), check.passed
     time = {"t": at} if model._study.query(quantity).tree.has(model._study.time) else {}
