@@ -100,7 +100,9 @@ class _Forward:
             drift = -self.slope(node.polynomial) / node.polynomial.diff(root)
             return RootsSum.of(self.slope(node.body) + node.body.diff(root) * drift, root, node.coefficients)
         if isinstance(node, sympy.Product):
-            return node * sympy.Sum(self.slope(node.function) / node.function, *node.limits)
+            # Factor by factor, so that one which is constant and zero divides nothing.
+            growth = sympy.Add(*(self.slope(x) / x for x in sympy.Mul.make_args(node.function)))
+            return node * sympy.Sum(growth, *node.limits)
         if isinstance(node, sympy.Integral | sympy.Sum):
             *inner, (dummy, low, high) = node.limits
             body = node.func(node.function, *inner) if inner else node.function

@@ -77,3 +77,10 @@ def test_a_fault_beyond_a_breakpoint_of_the_rules_is_an_error(way, monkeypatch, 
     with pytest.raises(sojourn.SojournError, match=r"(?s)failed its check.* n = 24"):
         getattr(model, way)(*arguments, "mttf", symbolic="all,n")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_derivative_has_a_value_at_a_size_that_stops_the_steps():
+    model = ladder(("j < n", "min(n - j, k)*lam", UP), ("j < n", "nu", "n"), down="j == n")
+    found = in_sizes(model, "diff(mttf, lam)").expr
+    at = {x: {"n": 2, "k": 0}.get(x.name, 1) for x in found.free_symbols}
+    assert found.subs(at).doit() == 0
