@@ -76,6 +76,8 @@ class Translator:
         self.place = NOWHERE
         self.laws: list[Law] = []
         """The laws that formulas have used, whose parameters must make sense."""
+        self.stages: list[tuple[sympy.Expr, Place]] = []
+        """The shape of each Erlang law that was read, with its place."""
         self.nonnegative: set[str] = set()
         """The parameters that formulas have used as times, counts or the parameters of laws."""
         self.zeros: set[str] = set()
@@ -464,7 +466,10 @@ class Translator:
         with self._with(_time=t, _in_law=True):
             values = {key: self.value(value) for key, value in named}
         exact.check_shape(values.get("shape", sympy.S.One), self.place)
-        return make_law(name, values, self.place)
+        law = make_law(name, values, self.place)
+        if name == "Erlang":
+            self.stages.append((values["shape"], self.place))
+        return law
 
     def _total(self, tree: Call) -> sympy.Expr:
         body, variable, low, high = self.arguments(tree, 4, 4, f"{tree.name}(X, u, a, b)")

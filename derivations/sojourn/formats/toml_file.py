@@ -105,9 +105,21 @@ def describe(data: Mapping[str, Any], origin: Origin | None = None, name: str = 
         warnings=(
             *doubts(units, formulas, free),
             *dict.fromkeys(root.origin.warnings),
+            *dict.fromkeys(_broken_stages(translator, parameters)),
             *_products(definitions, {*spec.measures(), *definitions} - {*given}),
         ),
     )
+
+
+def _broken_stages(translator: Translator, parameters: Mapping[str, sympy.Expr | None]) -> Iterator[str]:
+    """Warn of an Erlang law with part of a stage, which format 1 reads as a gamma law."""
+    for shape, place in translator.stages:
+        known = {x: value for x in shape.free_symbols if (value := parameters.get(x.name)) is not None}
+        if (value := sympy.sympify(shape.xreplace(known))).is_Rational and not value.is_Integer:
+            yield (
+                f"Warning: {f'{place}: ' * bool(str(place))}the shape of Erlang is {float(value):g}, "
+                "which is no whole number of stages. It is read as Gamma; write that to say so."
+            )
 
 
 def _products(definitions: Mapping[str, Definition], quantities: Collection[str]) -> Iterator[str]:

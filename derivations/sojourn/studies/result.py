@@ -217,10 +217,12 @@ class Result:
         study, formula = self.study, self.computable
         used = {symbol.name for symbol in formula.free_symbols.difference(self.variables)}
         optional = study.spec.variables() | (study.parameters.keys() - study.description.parameters.keys())
+        # A name that the question itself holds is accepted even if the result is free of it.
+        asked = {x.name for x in self.query.tree.free_symbols - {t, s}} - study.spec.variables()
         arguments = [Argument(variable, positional=True) for variable in self.variables]
-        for name in [*study.parameters, *sorted(used - study.parameters.keys())]:
+        for name in [*study.parameters, *sorted((used | asked) - study.parameters.keys())]:
             free = name in self.symbolic or study.parameters.get(name) is None
-            if free and (name in used or name not in optional):
+            if free and (name in used | asked or name not in optional):
                 value = study.values.get(name)
                 default = float(value) if value is not None and value.is_number else None
                 arguments.append(Argument(study.symbol(name), default))

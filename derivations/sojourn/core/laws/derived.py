@@ -57,6 +57,9 @@ def _inverse(law: Law, p: sympy.Expr) -> sympy.Expr:
         return law.scale * level ** (1 / law.shape)
     if isinstance(law, Uniform):
         return law.low + p * (law.high - law.low)
+    if isinstance(law, Geometric):
+        trials = sympy.S.One if law.p == 1 else sympy.ceiling((1 - _TIE) * log1p(-p) / log1p(-law.p))
+        return Piecewise((trials, law.p < 1), (1, True))
     if isinstance(law, Discrete):
         return _whole(law, p - _TIE * p * (1 - p), u)
     if isinstance(law, Normal):
@@ -80,12 +83,6 @@ def _short(below: sympy.Expr, above: sympy.Expr, p: sympy.Expr) -> sympy.Expr:
 
 def _whole(law: Discrete, p: sympy.Expr, k: sympy.Symbol) -> sympy.Expr:
     level = -log1p(-p)
-    if isinstance(law, Geometric):
-        return (
-            sympy.S.One
-            if law.p == 1
-            else Piecewise((sympy.ceiling(-level / log1p(-law.p)), law.p < 1), (1, True))
-        )
     low, high = sympy.S.Zero, law.end() - 1
     if isinstance(law, Poisson):
         # Bernstein's inequality bounds the search on both sides.

@@ -15,7 +15,7 @@ from sojourn.core.spec import names_in
 from sojourn_codegen.routine import Requirement
 from sojourn_codegen.special import erfc, erfcx, gamma_p, gamma_q, log1p, log_erfc, log_gamma_q
 
-_LARGE_SHAPE = 16
+_LARGE_SHAPE, _HUGE_SHAPE = 16, 170
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,11 @@ class Gamma(Law):
     def mean(self) -> sympy.Expr:
         return self.shape / self.rate
 
+    @property
+    def is_huge(self) -> bool:
+        """Whether the gamma function of the shape has too many digits to be written out."""
+        return bool((self.shape > _HUGE_SHAPE) == sympy.true)
+
     def landmarks(self) -> tuple[sympy.Expr, ...]:
         return () if (self.shape <= 4) == sympy.true else (self.mean(),)
 
@@ -102,6 +107,8 @@ class Gamma(Law):
         """Return ``rate y^(shape - 1) exp(exponent) / gamma(shape)``, whose factors may overflow."""
         # SymPy would take a plain multiple of a logarithm out of the exponential again.
         power, scale = UnevaluatedExpr(self.shape - 1), sympy.loggamma(self.shape, evaluate=False)
+        if self.is_huge:
+            scale = sympy.loggamma(UnevaluatedExpr(self.shape))
         return self.rate * exp(power * log(y) + exponent - scale) if y != 0 else y
 
     def _curves(self) -> curves.Curves:

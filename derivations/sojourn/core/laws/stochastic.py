@@ -70,6 +70,11 @@ class Level(Random):
 class Passage(Random):
     """The first time at which a process is at or above the `given` level. For a count it is an arrival."""
 
+    @property
+    def is_rounded(self) -> bool:
+        """Whether a random level was rounded up to an arrival's number. Such a level may be negative."""
+        return any(node.has(Random) for node in self.given[0].atoms(sympy.ceiling))
+
     def _sympystr(self, printer: Any) -> str:
         return f"passage({self.name}, {printer._print(self.given[0])})"
 

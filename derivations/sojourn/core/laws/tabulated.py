@@ -108,6 +108,15 @@ def tabulate(
             ages, levels = _until_spent(evaluate, ages) if dear else (ages, evaluate(ages))
             ages, levels = _past_the_limit(ages, levels, noise)
         count = _usable(ages, levels, is_hazard, noise)
+        if (
+            not ends
+            and count < len(ages)
+            and np.isfinite(levels[count])
+            and levels[count] < levels[count - 1]
+        ):
+            # A process goes on long after its first event is sure to have come.
+            cure = "A rate is zero or more; use max(0, ...) to end it."
+            raise Unfit(f"the rate is negative near t = {ages[count]:.3g}.", cure)
     levels = np.maximum.accumulate(np.maximum(levels[:count], 0))
     if levels[count // 100] > 1e-3 or (not is_hazard and levels[0] > 1e-4):
         raise Unfit("it does not start from a unit that works.", "The cumulative hazard must be 0 at t = 0.")

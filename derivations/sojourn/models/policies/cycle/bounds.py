@@ -11,7 +11,9 @@ import sympy
 from sympy import oo
 
 from sojourn.algebra.inequalities import Test, implied
+from sojourn.models.policies.cycle.distributions import extent
 from sojourn.models.policies.cycle.regions import Region, line, powers
+from sojourn_codegen.special import expm1, log1p
 
 
 @dataclass
@@ -45,6 +47,8 @@ def solve(region: Region, test: Test, x: sympy.Symbol, bounds: Bounds) -> list[R
         return True
     if isinstance(curve, sympy.log):
         return others.where([Test(sign * (curve.args[0] - sympy.exp(bound)), test.relation)])
+    if isinstance(curve, log1p):
+        return others.where([Test(sign * (curve.args[0] - expm1(bound)), test.relation)])
     if isinstance(curve, sympy.exp):
         gap = curve.args[0] - sympy.log(bound)
     elif curve.base != x:
@@ -62,7 +66,7 @@ def solve(region: Region, test: Test, x: sympy.Symbol, bounds: Bounds) -> list[R
 
 def _curves(gap: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
     """Return the functions of x in an expression that only rise or only fall."""
-    found = [x, *(f for f in gap.atoms(sympy.exp, sympy.log) if f.has(x))]
+    found = [x, *(f for f in gap.atoms(sympy.exp, sympy.log, log1p) if f.has(x))]
     for power in gap.atoms(sympy.Pow):
         base, exponent = power.args
         if base == x and not exponent.has(x):
@@ -101,7 +105,9 @@ def _quadratic(region: Region, test: Test, x: sympy.Symbol) -> list[Region] | No
     if square.is_negative:
         return always
     gaps = [side * offset - sympy.sqrt(square) for side in (1, -1)]
-    if not square.is_number and not region.is_random(square) and (slope := _sign(region, b, x)):
+    if b != 0 and not all(map(region.is_random, square.free_symbols)):
+        if (slope := _sign(region, b, x)) is None:
+            return _by_sign(region, test, b, a * x**2 + c)
         # The root nearer to 0 is a quotient: as a difference it cancels, and has no value at a = 0.
         far = -(b + slope * sympy.sqrt(sympy.expand_mul(b**2 - 4 * a * c))) / 2
         high, low = (c / far, far / a) if slope == sign else (far / a, c / far)
@@ -122,7 +128,7 @@ def _cleared(region: Region, test: Test, x: sympy.Symbol) -> list[Region] | None
 
 
 def ranges(
-    region: Region, bounds: Bounds, whole: bool, plain: bool
+    region: Region, bounds: Bounds, whole: bool, plain: bool, narrow: bool = False
 ) -> Iterator[tuple[Region, sympy.Expr, sympy.Expr]]:
     """Yield the parts of a region in each of which one lower and one upper bound hold, with those two."""
     lower = _tightest([_closed(x, strict, whole) for x, strict in bounds.lower], region)
@@ -130,7 +136,7 @@ def ranges(
     if not any(region.is_random(value) for value, _ in (*lower, *upper)):
         low, high = (sympy.Max(-oo, *(_first(*bound, whole) for bound in side)) for side in (lower, upper))
         high = sympy.Min(*(-value for value in high.args)) if isinstance(high, sympy.Max) else -high
-        filled = Test(high - low, ">=" if whole else ">")
+        filled = Test(extent(low, high) if narrow else high - low, ">=" if whole else ">")
         # A plain sum may end just before it starts, and is then empty.
         if (
             low.is_infinite

@@ -27,8 +27,8 @@ from sojourn.core.symbols import t
 from sojourn.models.kind import Form, FormDeriver
 from sojourn.models.policies.cycle.expectation import Expectation, Lapse
 from sojourn.models.policies.cycle.regions import Underivable, terms, written_out
-from sojourn.models.policies.cycle.spec import AT_A_POINT, CycleSpec
-from sojourn.models.policies.cycle.undefined import faults
+from sojourn.models.policies.cycle.spec import AT_A_POINT, Asked, CycleSpec, step_lengths
+from sojourn.models.policies.cycle.undefined import faults, negative_rates
 from sojourn.models.policies.cycle.writing import LabelWriter, Writer
 from sojourn.models.policies.renewal.scale import ages_in_units
 from sojourn_codegen.formula import Definitions, Formula
@@ -97,6 +97,10 @@ class CycleDeriver(FormDeriver):
             if (missing := self._missing(term, formula)) != 0 and guarded:
                 sound = writer(expectation(missing)) <= _NEGLIGIBLE
                 value = sympy.Piecewise((value, sound), (sympy.nan, True))
+            if guarded and (steps := [x for x in step_lengths(formula) if not x.is_nonzero]):
+                value = sympy.Piecewise(
+                    (value, sympy.And(*(sympy.Ne(x, 0) for x in steps))), (sympy.nan, True)
+                )
             return parts.name(name, value) if name else value
 
         value = self._quantity(term, mean)
@@ -109,6 +113,8 @@ class CycleDeriver(FormDeriver):
         if term.name in _RATES:
             self._finite_length  # noqa: B018
         if guarded:
+            for count in negative_rates(self.spec, self._sources(term)):
+                value = sympy.Piecewise((value, parts.name("n_negative", count) < 1), (sympy.nan, True))
             return Derivation(self._outside(parts.formula(value)))
         closed, needed = _closed(parts.formula(value))
         symbols = [x.xreplace(self._back) for x in self.spec.symbols()]
@@ -118,6 +124,11 @@ class CycleDeriver(FormDeriver):
         conditions += tuple(sympy.Eq(x, sympy.floor(x)) for x in self._ends if x in formula.free_symbols)
         conditions = tuple(dict.fromkeys(x for x in conditions if x is not sympy.true))
         return Derivation(formula, lambda: self._steps(term, formula), conditions=conditions)
+
+    def _sources(self, term: Term) -> set[str]:
+        """Return the names of the variables and processes on which a term depends."""
+        formulas = [self.spec.asked(term)] if isinstance(term.index, Asked) else self.spec.amounts()
+        return {node.name for node in sympy.Tuple(*formulas).atoms(Random)}
 
     def _outside(self, formula: Formula) -> Formula:
         where = tuple((name, value.xreplace(self._back)) for name, value in formula.where)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import sympy
 from sympy import Piecewise, S, exp, log, oo, pi, sqrt
 
+from sojourn.algebra.inequalities import multiplied
 from sojourn.core.laws import Exponential, Gamma, Law, Lognormal, Normal, Uniform, Weibull, fresh
 from sojourn.core.laws.discrete import Binomial, Discrete, Geometric, Poisson
 from sojourn.core.laws.families import PositiveNormal
@@ -20,6 +21,22 @@ from sojourn_codegen.renewal import RenewalFunction
 from sojourn_codegen.special import erfc, erfcx, expm1, exprel, gamma_p, gamma_q, log1p
 
 Tail = Callable[[sympy.Expr], sympy.Expr]
+_SHORT = sympy.Rational(1, 10**5)
+"""A range that is this short beside the scale of a density costs a difference of tails five digits."""
+
+
+def extent(low: sympy.Expr, high: sympy.Expr) -> sympy.Expr:
+    """Return the length of a range, in which what its ends share has cancelled before any rounding.
+
+    Examples
+    --------
+    >>> a = sympy.Symbol("a", real=True)
+    >>> extent(S.One, sympy.Min(2, 1 + a))
+    Min(1, a)
+    """
+    starts = low.args if isinstance(low, sympy.Max) else (low,)
+    ends = high.args if isinstance(high, sympy.Min) else (high,)
+    return sympy.Min(*(multiplied(end - start) for start in starts for end in ends))
 
 
 @dataclass(frozen=True)
@@ -32,6 +49,13 @@ class Distribution(ABC):
     has_density = True
     low = S.Zero
     high = oo
+
+    @property
+    def may_be_narrow(self) -> bool:
+        """Whether its ends may be so close that floating point loses the distance between them."""
+        if not self.guarded or self.whole or self.low == 0 or self.low.is_infinite or self.high.is_infinite:
+            return False
+        return not (1000 * (self.high - self.low) - abs(self.low)).is_nonnegative
 
     @abstractmethod
     def density(self, x: sympy.Expr) -> sympy.Expr:
@@ -85,7 +109,7 @@ class Continuous(Distribution):
         law = self.law
         if isinstance(law, Uniform):
             return 1 / (law.high - law.low)
-        if isinstance(law, Gamma) and not self.guarded:
+        if isinstance(law, Gamma) and not self.guarded and not law.is_huge:
             return law.rate**law.shape * x ** (law.shape - 1) * exp(-law.rate * x) / sympy.gamma(law.shape)
         if isinstance(law, Gamma) and not law.shape.is_number:
             y = law.rate * x
@@ -109,8 +133,31 @@ class Continuous(Distribution):
 
     def part(self, power: int, low: sympy.Expr, high: sympy.Expr) -> sympy.Expr | None:
         if isinstance(self.law, Uniform):
-            return self.density(low) * (high ** (power + 1) - low ** (power + 1)) / (power + 1)
-        return super().part(power, low, high)
+            if not self.guarded:
+                return self.density(low) * (high ** (power + 1) - low ** (power + 1)) / (power + 1)
+            mean = sympy.Add(*(low**j * high ** (power - j) for j in range(power + 1))) / (power + 1)
+            return self.density(low) * extent(low, high) * mean
+        found = super().part(power, low, high)
+        if found is None or not self.guarded or low == self.low or high == self.high:
+            return found
+        span, short = extent(low, high), self._short(low)
+        # A length that is itself integrated over adds little where it is short.
+        if short is None or span.has(sympy.Dummy):
+            return found
+        nodes = (low + span * (3 + side * sqrt(3)) / 6 for side in (-1, 1))
+        by_gauss = span * sympy.Add(*(x**power * self.density(x) for x in nodes)) / 2
+        return Piecewise((by_gauss, span < short), (found, True))
+
+    def _short(self, x: sympy.Expr) -> sympy.Expr | None:
+        """Return a length from x on over which two values of the density give its integral to 1e-12."""
+        law = self.law
+        if isinstance(law, Normal):
+            return 10 * _SHORT * law.sigma
+        if isinstance(law, Lognormal):
+            return 10 * _SHORT * x * law.sigma / (1 + law.sigma)
+        if isinstance(law, Weibull):
+            return _SHORT * x / (1 + law.shape)
+        return _SHORT * x / sqrt(1 + shape_of(law)) if isinstance(law, Exponential | Gamma) else None
 
     def tails(self, power: int) -> tuple[sympy.Expr, Tail, Tail] | None:
         law = self.law

@@ -27,7 +27,7 @@ from sojourn.core.laws.stochastic import (
     Real,
 )
 from sojourn.models.policies.cycle.bounds import Bounds, ranges, solve
-from sojourn.models.policies.cycle.distributions import Continuous, Distribution, added
+from sojourn.models.policies.cycle.distributions import Continuous, Distribution, added, extent
 from sojourn.models.policies.cycle.regions import (
     PLAIN,
     Region,
@@ -220,7 +220,7 @@ class Expectation:
         # A plain variable goes first, as the splitting of the rest gains from its sign.
         for node in outermost(region.parts, (Draw,)):
             if not node.given:
-                return self.sources.variable(region, node, of("draw", node.name))
+                return self.sources.plain_draw(region, node)
         parts = self.splitter.split(region, self.signed)
         return self.sources.step(region) if parts is None else parts
 
@@ -266,14 +266,24 @@ class Expectation:
             return value
         laws = sympy.Tuple(*region.variables.values())
         ready = [x for x in region.variables if not laws.has(x)]
+        refusal = None
         for x in sorted(ready, key=lambda x: self._order(region, x)):
-            if (parts := self._without(region, x)) is not None:
+            if (parts := self._without(region, x)) is None:
+                continue
+            try:
                 return sympy.Add(*map(self._integrated, parts))
+            except Underivable as error:
+                # The roots of a quadratic may leave tests that no rule solves, where another order does not.
+                if not any(max(powers(test.gap, x) or [0]) == 2 for test in region.tests):
+                    raise
+                refusal = refusal or error
+        if refusal:
+            raise refusal
         for x in ready:
             if (parts := self._value_by_value(region, x)) is not None:
                 return sympy.Add(*map(self._integrated, parts))
         names = sorted({law.name for law in region.variables.values() if law != PLAIN} - {""})
-        cause = f"no rule integrates over {', '.join(names)}: "
+        cause = f"no rule integrates over {', '.join(names) or 'a count'}: "
         for x in ready:
             law = region.variables[x]
             if law != PLAIN and not self.sources.law(law).has_density:
@@ -323,7 +333,8 @@ class Expectation:
         bounds.lower += [(value, False) for value in (*bounds.equal, low) if value != -oo]
         bounds.upper += [(value, False) for value in (*bounds.equal, high) if value != oo]
         found = []
-        for part, first, last in ranges(rest, bounds, bool(x.is_integer), law == PLAIN):
+        narrow = distribution is not None and distribution.may_be_narrow
+        for part, first, last in ranges(rest, bounds, bool(x.is_integer), law == PLAIN, narrow):
             weight = self._over(region.weight, x, law, distribution, first, last)
             if weight is None:
                 return None
@@ -359,6 +370,10 @@ class Expectation:
             if everywhere and (given := law.atoms(sympy.Dummy)):
                 parts |= {j: m for j in found if (m := own.moment(j)) is not None and m.is_polynomial(*given)}
             return fixed * sympy.Add(*(c * parts[j] for j, c in found.items()))
+        if own.may_be_narrow:
+            y = self.splitter.variable(("beyond", x), "u", positive=True)
+            moved = (weight * Density(law, x)).xreplace({x: low + y})
+            return fixed * Gathered.of(kind, moved, y, S.Zero, extent(low, high))
         if own.has_density:
             return fixed * Gathered.of(kind, weight * Density(law, x), x, low, high)
         slope, start = weight.diff(x), weight.xreplace({x: low})

@@ -240,7 +240,10 @@ class RandomTranslator(Translator):
         point = self.value(level)
         if tree.name == "passage" and process.counts:
             # A count may be given any level, but an arrival has a whole number.
-            point = sympy.ceiling(point)
+            as_it_is = point.has(Random) or (point.is_Symbol and point.name in self._bound)
+            point = sympy.ceiling(point) if as_it_is else sympy.Max(0, sympy.ceiling(point))
+        elif process.counts and point.is_negative:
+            raise self.error(f"there is no arrival number {point}.", "Arrivals are numbered 1, 2, 3...")
         return Passage.of(name, point)
 
     def _ranked(self, tree: Call) -> sympy.Expr:

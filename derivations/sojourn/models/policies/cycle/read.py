@@ -46,6 +46,7 @@ def read_cycle(root: Table) -> CycleSpec:
     rate = found.pop("discount_rate") or sympy.S.Zero
     if rate.has(Random):
         raise tables["discount_rate"].error("discount_rate", "the discount rate is random.", "Give a number.")
+    outer.stages += own.stages
     amounts = tuple(amount for amount in found.values() if amount is not None)
     used = names_in(own.variables, own.processes, own.formulas, amounts, rate) - {t.name}
     named = {name: value for name, value in own.formulas.items() if name not in own.sequences}

@@ -11,7 +11,7 @@ from sympy import S, oo
 from sympy.core.symbol import Str
 
 from sojourn.algebra.inequalities import Test, implied, possible
-from sojourn.core.laws import Constant, Exponential, Gamma, Law, Normal, Survival
+from sojourn.core.laws import Constant, Exponential, Gamma, Law, Normal, Survival, Uniform
 from sojourn.core.laws.custom import Intensity
 from sojourn.core.laws.discrete import Discrete, Poisson
 from sojourn.core.laws.stochastic import (
@@ -46,6 +46,7 @@ from sojourn.models.policies.cycle.regions import (
 )
 from sojourn.models.policies.cycle.spec import CycleSpec
 from sojourn.models.policies.renewal.forms import solved
+from sojourn_codegen.special import log1p
 
 MOST_TERMS = 60
 """The most terms of a sum that are taken one by one."""
@@ -101,6 +102,27 @@ class Sources:
         ends += [Test(own.high - x, ">=")] if own.high != oo else []
         return region.where(ends, {node: x}, {x: law})
 
+    def plain_draw(self, region: Region, node: Draw) -> list[Region]:
+        """Return the region with a variable for a draw, or for the rounded logarithm of a uniform one.
+
+        That logarithm is exponential, and its steps are evenly spaced.
+        """
+        if self.plain_law(node.name) == Uniform(S.Zero, S.One):
+            rounded, x = (
+                sympy.Tuple(*region.parts.atoms(sympy.ceiling, sympy.floor)),
+                sympy.Dummy(positive=True),
+            )
+            tail = sympy.exp(-x)
+            for level, value in (
+                (log1p(-node), 1 - tail),
+                (sympy.log(1 - node), 1 - tail),
+                (sympy.log(node), tail),
+            ):
+                if rounded.has(level):
+                    parts, law = region.where(rule={level: -x, node: value}), of("logarithm", node.name)
+                    return [found for part in parts for found in self.variable(part, x, law)]
+        return self.variable(region, node, of("draw", node.name))
+
     def fresh(self, region: Region, key: object, name: str, **facts: bool) -> sympy.Symbol:
         """Return a variable that the region does not have yet."""
         choices = (self.splitter.variable((key, k), name, **facts) for k in itertools.count())
@@ -122,6 +144,8 @@ class Sources:
             return laws.Continuous(guarded, Normal(factor * normal.mu, abs(factor) * normal.sigma))
         if role == "draw":
             return self._plain(self.plain_law(name, *given))
+        if role == "logarithm":
+            return self._plain(Exponential(S.One))
         if role == "ordered":
             return laws.Ordered(guarded, laws.Continuous(guarded, self.plain_law(name)), *given)
         if role in ("total", "fitting"):

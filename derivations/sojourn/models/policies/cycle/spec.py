@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, ClassVar, Self
 
 import sympy
+from sympy.core.relational import Relational
 
 from sojourn.core.errors import NOWHERE, InputError, Place, SojournError
 from sojourn.core.exact import put
@@ -20,6 +21,7 @@ from sojourn.core.laws.stochastic import (
     Draw,
     GammaProcess,
     Gathered,
+    Hidden,
     Largest,
     OrderStatistic,
     Passage,
@@ -147,12 +149,14 @@ class CycleSpec(Spec):
         assert isinstance(term.index, Asked)
         values = {parameter(name): value for name, value in self.values.items()}
         self._refuse_infinite(term.index.formula, values)
+        self._refuse_no_step(term.index.formula, values)
         with self._real():
             return put(term.index.formula, values)
 
     def at_point(self, term: Term, point: sympy.Expr) -> Term:
         if not isinstance(term.index, Asked):
             return term
+        self._refuse_no_step(term.index.formula, {t: point})
         # The formula for every point may divide by the variable, as that of a*X < 1 does.
         with suppress(TypeError, ValueError):
             formula = put(term.index.formula, {t: point})
@@ -210,6 +214,7 @@ class CycleSpec(Spec):
 
     def bind(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Self:
         self._refuse_infinite(sympy.Tuple(*self.amounts(), *self.formulas.values()), values)
+        self._refuse_no_step(sympy.Tuple(*self.amounts()), values)
         with self._real():
             return super().bind(values)
 
@@ -348,6 +353,13 @@ class CycleSpec(Spec):
             if test.has(*infinite):
                 refuse_against_infinity(test, self.processes, self._file)
 
+    def _refuse_no_step(self, formula: sympy.Basic, values: Mapping[sympy.Symbol, sympy.Expr]) -> None:
+        """Refuse to count steps of length 0, which a factor of 0 would hide, as in ``T*ceil(X/T)``."""
+        for step in step_lengths(formula):
+            if step.free_symbols and step.xreplace(values) == 0:
+                cause = "at these values, a ceil or a floor holds a division by zero."
+                raise InputError(cause, "Give an interval above zero.", self._file)
+
     def _nodes(self, *types: type) -> set[sympy.Expr]:
         return sympy.Tuple(*self.amounts(), *self.formulas.values()).atoms(*types)
 
@@ -389,6 +401,18 @@ def refuse_against_infinity(sides: sympy.Basic, processes: Mapping[str, Process]
         if processes[node.name].may_stop():
             cause = f"{node} may never come, and is compared with inf."
             raise InputError(cause, f"Compare the final level {node.name}(inf) with {node.given[0]}.", place)
+
+
+def step_lengths(expr: sympy.Basic, rounded: bool = False) -> Iterator[sympy.Expr]:
+    """Yield the fixed divisors of what is random and rounded, but none that a choice may pass over."""
+    if isinstance(expr, sympy.Piecewise | Hidden | sympy.Min | sympy.Max | Relational):
+        return
+    if rounded and expr.is_Pow and expr.exp.is_negative and not expr.base.has(Random):
+        yield expr.base
+    for part in expr.args:
+        yield from step_lengths(
+            part, rounded or (isinstance(expr, sympy.ceiling | sympy.floor) and expr.has(Random))
+        )
 
 
 def _comparisons(words: str) -> set[str]:

@@ -34,7 +34,21 @@ def tying(formula: sympy.Basic, sources: Sources) -> set[str]:
         for x in gap.free_symbols - divisors:
             if x == parameter(x.name) and x.name not in found and _may_tie(gap, x, rounded, sources):
                 found.add(x.name)
+    for factor in _square_terms(formula):
+        own = (x for x in factor.free_symbols - divisors if x == parameter(x.name))
+        found |= {x.name for x in own if factor.xreplace({x: sympy.S.Zero}) == 0}
     return found
+
+
+def _square_terms(formula: sympy.Basic) -> Iterator[sympy.Expr]:
+    """Yield the factor of each square that is compared. Where that vanishes, a root goes to infinity."""
+    for node in formula.atoms(Relational, sympy.Min, sympy.Max, sympy.Abs, sympy.floor, sympy.ceiling):
+        for side in (x for x in node.args if x.has(Random)):
+            stand_ins = {x: sympy.Dummy(real=True) for x in side.atoms(Random)}
+            side = side.xreplace(stand_ins)
+            for x in stand_ins.values():
+                if not side.has(*_FLAT) and side.is_polynomial(x) and (bend := side.diff(x, 2)) != 0:
+                    yield bend
 
 
 def _edges(formula: sympy.Basic, sources: Sources) -> Iterator[tuple[sympy.Expr, bool]]:

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 
 import sympy
 from sympy import S
 from sympy.core.relational import Relational
 
+from sojourn.core.laws import Hazard
+from sojourn.core.laws.custom import Intensity
 from sojourn.core.laws.stochastic import (
+    POSITION,
     Draw,
+    GammaProcess,
     Gathered,
     Hidden,
     Largest,
@@ -20,8 +24,11 @@ from sojourn.core.laws.stochastic import (
     hidden,
 )
 from sojourn.core.symbols import t
+from sojourn.models.policies.cycle.spec import CycleSpec
 
 Signed = Callable[[sympy.Expr], sympy.Expr]
+_OCTAVES, _STEPS = 40, 8
+"""A rate is looked at from 1e-12 to 1e12, so many times in each doubling."""
 
 
 def faults(
@@ -62,6 +69,7 @@ def faults(
         parts += [_below_one(expr.given[0], signed), _fractional(expr.given[0], signed)]
     if isinstance(expr, Passage) and processes[expr.name].counts:
         parts.append(_fractional(expr.given[0], signed))
+        parts += [] if expr.is_rounded else [_below_one(expr.given[0] + 1, signed)]
     if isinstance(expr, OrderStatistic):
         rank, size = expr.given
         parts += [_below_one(rank, signed), _below_one(size + 1 - rank, signed)]
@@ -72,6 +80,34 @@ def faults(
     if compared and expr.is_Pow and expr.exp.is_negative and expr.base.has(t) and not expr.base.has(Random):
         parts.append(_choice(sympy.Eq(hidden(expr.base), 0), S.One, S.Zero))
     return sympy.Add(*parts)
+
+
+def negative_rates(spec: CycleSpec, names: Collection[str]) -> Iterator[sympy.Expr]:
+    """Yield, for each rate in t whose sign its symbols decide, how often it is negative on a fine grid.
+
+    Those without symbols are tested when they are read.
+    """
+    k = sympy.Dummy("k", integer=True)
+    for name in sorted(names):
+        process = spec.processes.get(name)
+        laws = process.laws() if process else [spec.laws[name]]
+        rates = [law.at(t) for law in laws if isinstance(law, Hazard) and not _may_end(law)]
+        if isinstance(process, GammaProcess) and not process.shape.has(
+            sympy.floor, sympy.ceiling, sympy.Min, sympy.Max
+        ):
+            rates.append(process.shape.diff(t))
+        for rate in rates:
+            if rate.free_symbols - {t} and not rate.has(POSITION):
+                value = rate.xreplace({t: 2 ** (k / _STEPS)})
+                if not value.is_nonnegative:
+                    ends = _STEPS * _OCTAVES
+                    yield sympy.Sum(_choice(value < 0, S.One, S.Zero), (k, -ends, ends))
+
+
+def _may_end(law: Hazard) -> bool:
+    """Return whether a life may end at a pole of its hazard rate, past which the formula means nothing."""
+    poles = (x.base for x in law.at(t).atoms(sympy.Pow) if x.base.has(t) and not x.exp.is_nonnegative)
+    return not isinstance(law, Intensity) and not all(base.is_nonnegative for base in poles)
 
 
 def _below_one(index: sympy.Expr, signed: Signed) -> sympy.Expr:

@@ -200,7 +200,8 @@ class Lines(ABC):
         if isinstance(node, Passage):
             times = self.passage(node.name, given[0])
             if self.strict and self.spec.processes[node.name].counts:
-                return np.where(np.equal(*_snapped(given[0], np.round(given[0]))), times, np.nan)
+                whole = np.equal(*_snapped(given[0], np.round(given[0])))
+                return np.where(whole & (node.is_rounded | (given[0] >= 0)), times, np.nan)
             return times
         if isinstance(node, OrderStatistic):
             if given[1][0] % 1:
