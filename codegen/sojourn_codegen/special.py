@@ -11,6 +11,8 @@ import sympy
 from sympy import exp, gamma, log, pi, sqrt
 from sympy.core.function import ArgumentIndexError
 
+_HUGE_ORDER = 170
+
 
 class Stable(sympy.Function):
     """A real function that is defined by `plain` and computed some better way."""
@@ -18,6 +20,12 @@ class Stable(sympy.Function):
     def plain(self) -> sympy.Expr:
         """Return the same value in SymPy's standard functions."""
         raise NotImplementedError
+
+    def shown(self) -> sympy.Expr:
+        """Return `plain` for printing, in which a gamma function of a huge order is not written out."""
+        if len(self.args) == 2 and self.args[0].is_Rational and self.args[0] > _HUGE_ORDER:
+            return self.func(sympy.UnevaluatedExpr(self.args[0]), self.args[1]).plain()
+        return self.plain()
 
     def slope(self) -> sympy.Expr:
         """Return the derivative in the last argument."""
@@ -39,7 +47,7 @@ class Stable(sympy.Function):
         return self.plain().evalf(prec // 3 + 5, maxn=2000)
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
-        text = rf"\left({printer._print(self.plain())}\right)"
+        text = rf"\left({printer._print(self.shown())}\right)"
         return text if exp is None else f"{text}^{{{exp}}}"
 
 
@@ -52,6 +60,11 @@ def plain(expr: sympy.Expr) -> sympy.Expr:
     exp(x**2)*erfc(x)
     """
     return expr.replace(lambda node: isinstance(node, Stable), lambda node: node.plain())
+
+
+def shown(expr: sympy.Expr) -> sympy.Expr:
+    """Return `plain` of an expression that is to be printed, with no huge gamma function written out."""
+    return expr.replace(lambda node: isinstance(node, Stable), lambda node: node.shown())
 
 
 class expm1(Stable):

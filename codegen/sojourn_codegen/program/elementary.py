@@ -120,7 +120,7 @@ def _number(graph: Graph, node: sympy.Basic) -> Value:
     if node is sympy.nan or node is sympy.zoo:
         return graph.const(EXACT.nan)
     if getattr(node, "is_number", False):
-        number = node.evalf(120)
+        number = node.replace(sympy.UnevaluatedExpr, lambda x: x).evalf(120)
         if number.is_Number:
             return graph.const(number._to_mpmath(EXACT.prec))
         if number.has(sympy.I):

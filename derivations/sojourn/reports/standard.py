@@ -57,7 +57,7 @@ def standard(expr: sympy.Expr) -> sympy.Expr:
     """Return an expression with SymPy's nodes in place of the code generator's."""
     if not expr.has(special.Stable, Action, RootsSum):
         return expr
-    expr = special.plain(expr).replace(lambda node: isinstance(node, Action), matrix_form)
+    expr = special.shown(expr).replace(lambda node: isinstance(node, Action), matrix_form)
     return expr.replace(lambda node: isinstance(node, RootsSum), _root_sum)
 
 

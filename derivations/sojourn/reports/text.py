@@ -107,7 +107,7 @@ class Printer(StrPrinter):
 
     def _print_Function(self, expr: sympy.Expr) -> str:
         return (
-            self._print(expr.plain()) if isinstance(expr, special.Stable) else super()._print_Function(expr)
+            self._print(expr.shown()) if isinstance(expr, special.Stable) else super()._print_Function(expr)
         )
 
     def _print_RootsSum(self, node: RootsSum) -> str:

@@ -72,7 +72,7 @@ def operator_box(setter: Typesetter, expr: sympy.Basic) -> Box:
         return Fenced(setter(expr.args[0]), *_FENCES[name])
     if name in _SPECIAL:
         return _SPECIAL[name](setter, *expr.args)
-    if (standard := special.plain(expr)) != expr:
+    if (standard := special.shown(expr)) != expr:
         return setter.operand(standard)
     if expr.is_Atom:
         return word(str(expr))

@@ -133,3 +133,5 @@ def test_a_gamma_law_of_a_huge_shape_is_printed_without_its_factorial():
     found = Cycle({"G": "Gamma(shape=10000, rate=1)"}).derive("expect(sqrt(1 + G))")
     assert "loggamma(10000)" in str(found) and len(str(found.expr)) < 200
     assert found.compile(backend="numpy")() == pytest.approx(10001**0.5 - 1250 / 10001**1.5, rel=1e-8)
+    hazard = Model({"kind": "formulas", "define": {"h": "hazard(Gamma(shape=10000, rate=1), x)"}}).derive("h")
+    assert "uppergamma(10000, x)" in str(hazard.expr) and "10000" in hazard.latex()

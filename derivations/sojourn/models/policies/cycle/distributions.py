@@ -322,7 +322,9 @@ class Arrival(Distribution):
             return None
         if power and isinstance(law, Weibull):
             shape += power / law.shape
-            ratio = sympy.gamma(shape) / sympy.gamma(self.number)
+            huge = Gamma(self.number, S.One).is_huge
+            top, bottom = (sympy.UnevaluatedExpr(x) if huge else x for x in (shape, self.number))
+            ratio = sympy.gamma(top) / sympy.gamma(bottom)
             by_logarithms = exp(
                 sympy.loggamma(shape, evaluate=False) - sympy.loggamma(self.number, evaluate=False)
             )
