@@ -28,6 +28,12 @@ from sojourn.core.laws.stochastic import (
 )
 from sojourn.core.measure import Term, View
 from sojourn.models.kind import Floats
+from sojourn.models.policies.cycle.check.after import (
+    count_beside,
+    inspected_gamma,
+    inspection_step,
+    overshoot_rate,
+)
 from sojourn.models.policies.cycle.check.cubature import (
     Nested,
     Steps,
@@ -36,7 +42,7 @@ from sojourn.models.policies.cycle.check.cubature import (
     sampled,
     summed,
 )
-from sojourn.models.policies.cycle.check.lines import MOST_TERMS, Lines, amounts
+from sojourn.models.policies.cycle.check.lines import MOST_TERMS, Bound, Lines, amounts
 from sojourn.models.policies.cycle.check.simulate import Runs, inverse, shape_function
 from sojourn.models.policies.cycle.spec import CycleSpec
 
@@ -88,7 +94,7 @@ class CycleOracle:
 
         def function(points: Floats) -> tuple[Floats, Floats]:
             lines = _Points(spec, points, slots, steps)
-            return lines.values(formula), lines.choices + np.zeros(lines.size)
+            return lines.weighed(formula), lines.choices + np.zeros(lines.size)
 
         if not formula.has(Random):
             return float(function(np.zeros((0, 1)))[0][0]), 0.0
@@ -138,13 +144,14 @@ def _terms(formula: sympy.Expr) -> list[sympy.Expr]:
 
 
 class _NeedsPaths(Exception):
-    """The formula looks at more of a process than one value, or has too many variables."""
+    """The formula looks at more of a process than has a known law, or has too many variables."""
 
 
 class _Points(Lines):
     """Each variable is the quantile of its law at a row of `points`, which are standard exponential.
 
-    `slots` tells which row belongs to which variable. A process gives one value, whose law is known.
+    `slots` tells which row belongs to which variable. A process gives one value, whose law is known, or a
+    passage and then one level, whose law is known given that passage.
     `steps` gathers the rows of whole numbers whose law has been the same in all runs, with its parameter.
     """
 
@@ -158,6 +165,39 @@ class _Points(Lines):
         super().__init__(spec, points.shape[1])
         self._points, self._slots, self._steps = points, slots, steps
         self._seen: set[str] = set()
+        self._passed: dict[str, tuple[Floats, Floats]] = {}
+        self._formula: sympy.Expr = sympy.S.Zero
+        self._weight: Any = 1.0
+
+    def weighed(self, formula: sympy.Expr) -> Floats:
+        """Return a formula in each run, times the likelihood ratio of a level drawn from a simpler law."""
+        self._formula = formula
+        return self.values(formula) * self._weight
+
+    def _computed(self, expr: sympy.Basic, bound: Bound) -> Any:
+        if isinstance(expr, Level) and (rate := overshoot_rate(self.spec, expr, self._formula)) is not None:
+            levels = self._each(self._value(expr.given[0].given[0], bound))
+            if not bound and (levels > 0).all():
+                return levels + self._row(expr.name, "after") / rate
+        return super()._computed(expr, bound)
+
+    def _random(self, node: Random, *given: Floats) -> Floats:
+        if not isinstance(node, Level) or node.name not in self._passed:
+            return super()._random(node, *given)
+        process, (levels, passed) = self.spec.processes[node.name], self._passed.pop(node.name)
+        row, times = self._row(node.name, "after"), np.maximum(given[0], 0)
+        if not (levels > 0).all() or not np.isfinite(passed).all():
+            raise _NeedsPaths
+        if isinstance(process, PoissonProcess):
+            return self.chose(count_beside(process.law, np.ceil(levels), passed, times, row))
+        if isinstance(process, GammaProcess) and (step := inspection_step(node, self._formula)) is not None:
+            shape, rate = shape_function(process), float(process.rate)
+            before = shape(np.maximum(np.round(times / step) - 1, 0) * step)
+            found, weight = inspected_gamma(before, shape(times), levels * rate, row)
+            self._weight = self._weight * weight
+            self._note((node.name, Passage), levels, lambda x, k: _gamma_level(shape(k * step), x * rate))
+            return found / rate
+        raise _NeedsPaths
 
     def _row(self, *key: object) -> Floats:
         if key not in self._slots and len(self._slots) == len(self._points):
@@ -210,16 +250,10 @@ class _Points(Lines):
         return _total(process.damage, count, self._row(name)) if isinstance(process, ShockProcess) else count
 
     def passage(self, name: str, levels: Floats) -> Floats:
-        from scipy import special
-
         process, row = self.spec.processes[name], self._only_look(name, Passage)
         if isinstance(process, GammaProcess):
             shape, height = shape_function(process), levels * float(process.rate)
-            found = _searched(
-                lambda x, y: _level(special.gammaincc(shape(x), y), special.gammainc(shape(x), y)),
-                height,
-                row,
-            )
+            found = _searched(lambda x, y: _gamma_level(shape(x), y), height, row)
         elif isinstance(process, WienerProcess):
             found = _searched(lambda x, y: _wiener_level(process, y, x), levels, row)
         elif isinstance(process, RenewalProcess):
@@ -230,6 +264,7 @@ class _Points(Lines):
             if isinstance(process, ShockProcess):
                 count = 1 + self._fitting(process.damage, levels * (1 - 1e-14), name)
             found = process.law.curves.age(_gamma(count, row))
+        self._passed[name] = levels, found
         return np.where(levels > 0, found, 0.0)
 
 
@@ -241,6 +276,13 @@ def _searched(hazard: Callable[[Floats, Floats], Floats], levels: Floats, row: F
 
 def _level(below: Floats, above: Floats) -> Floats:
     return np.where(below < 0.5, -np.log1p(-below), -np.log(above))
+
+
+def _gamma_level(shape: Floats, height: float | Floats) -> Floats:
+    """Return the cumulative hazard of the passage of a gamma process of rate 1, when it has this shape."""
+    from scipy import special
+
+    return _level(special.gammaincc(shape, height), special.gammainc(shape, height))
 
 
 def _gamma(shape: Floats, row: Floats) -> Floats:
@@ -285,11 +327,8 @@ def _fitting(law: Law, spans: Floats, row: Floats) -> Floats:
 
 def _fitting_level(law: Law, span: float | Floats, count: Floats) -> Floats:
     """Return the cumulative hazard of the number of values that fit into a span."""
-    from scipy import special
-
     shape, rate = _family(law)
-    given = (count + 1) * shape, rate * span
-    return _level(special.gammaincc(*given), special.gammainc(*given))
+    return _gamma_level((count + 1) * shape, rate * span)
 
 
 def _wiener_level(process: WienerProcess, levels: Floats, x: Floats) -> Floats:
