@@ -233,7 +233,9 @@ def ask(question, seconds=20.0, ways=WAYS):
 
     outcome = Outcome(question)
     for way in (*ways, "check"):
-        if (way == "c" and outcome.found.get("numpy") == "slow") or (way == "check" and not outcome.numbers):
+        # No timer stops C, which may take a thousand times as long as NumPy for nested integrals.
+        is_long = outcome.seconds.get("numpy", 0) > seconds / 2
+        if (way == "c" and is_long) or (way == "check" and not outcome.numbers):
             outcome.found[way] = "not asked"
             continue
         start = time.process_time()
