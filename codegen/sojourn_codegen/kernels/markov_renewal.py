@@ -37,8 +37,6 @@ class RenewalEquations(Kernel):
     accumulated: bool = False
     slope: int | None = None
 
-    is_slow_to_sample = True
-
     @property
     def size(self) -> float:
         """Too large for C to be chosen unasked: NumPy solves once for all times, and C once for each."""

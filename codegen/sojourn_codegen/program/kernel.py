@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import ClassVar, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from sojourn_codegen.program.graph import Body, Call, Graph, Value
 
@@ -87,9 +87,6 @@ class Sweep(NamedTuple):
 
 class Kernel(ABC):
     """A computation that is not elementwise. Subclasses are frozen dataclasses of what is fixed."""
-
-    is_slow_to_sample: ClassVar[bool] = False
-    """Whether C starts anew at each sample of an integrand, where NumPy has one solution for them all."""
 
     @abstractmethod
     def pullback(

@@ -11,7 +11,6 @@ from typing import Any
 
 from sojourn_codegen.errors import CodegenError
 from sojourn_codegen.program.build import Program, build_program
-from sojourn_codegen.program.graph import Call
 from sojourn_codegen.program.schedule import Invocation, schedule
 from sojourn_codegen.routine import Routine
 from sojourn_codegen.runtime.native import Native
@@ -102,23 +101,12 @@ def _suits_c(program: Program) -> bool:
     if len(program.graph) > 4 * LONGEST_COMPILED:
         return False
     steps = schedule(program.results)
-    calls = [step.call for step in steps if isinstance(step, Invocation)]
-    orders = [getattr(call.kernel, "size", 0) for call in calls]
+    orders = [getattr(step.call.kernel, "size", 0) for step in steps if isinstance(step, Invocation)]
     return (
         bool(program.arguments)
         and len(steps) <= LONGEST_COMPILED
         and max(orders, default=0) <= MOST_COMPILED_STATES
-        and not any(inner.kernel.is_slow_to_sample for call in calls for inner in _within(call))
     )
-
-
-def _within(call: Call) -> Iterator[Call]:
-    """Yield the calls that the bodies of a call make, at any depth."""
-    for body in call.bodies:
-        for step in schedule(body.results, body.captured):
-            if isinstance(step, Invocation):
-                yield step.call
-                yield from _within(step.call)
 
 
 def _executed(module: Module, **names: Any) -> Callable[..., Any]:

@@ -13,7 +13,6 @@ from sojourn import Chain
 from sojourn.core.errors import InputError, LimitError, NoClosedForm
 from sojourn.core.laws import Constant
 from sojourn.core.laws.general import with_transforms
-from sojourn.studies.result import Result
 from support.cli import run
 from support.programs import need
 
@@ -269,12 +268,6 @@ def test_compiled_functions_and_their_gradients(backend):
         for slope, (name, x) in zip(slopes, {"lam": 0.1, "tau": 10}.items(), strict=True):
             a, b, c, d = (model.evaluate(quantity, **at, **{name: x * (1 + k / 500)}) for k in (-2, -1, 1, 2))
             assert slope == close((a - 8 * b + 8 * c - d) * 500 / (12 * x), digits)
-
-
-def test_renewal_equations_under_an_integral_are_left_to_numpy():
-    need("gcc")
-    for quantity, backend in (("availability", "c"), ("integral(availability^2)", "numpy")):
-        assert Result(standby()._study, quantity, ()).function().backend == backend
 
 
 def test_the_c_kernel_agrees_with_numpy_on_a_race():
