@@ -169,6 +169,11 @@ class Sampler:
                     return point
         return None
 
+    def onto_whole(self, level: sympy.Expr, start: Point) -> Point | None:
+        """Return a point near `start` at which `level` is a whole number, if one is found."""
+        here = self._put(level, start)
+        return self.onto(level - (sympy.ceiling(here) or 1), start) if here.is_Rational else None
+
     def required_time(self, point: Point) -> sympy.Expr:
         """Return the time that a condition such as t = T gives, or else that of the point."""
         found = (self.onto(gap, point) for gap in self._equations if gap.has(t))

@@ -135,3 +135,10 @@ def test_one_units_availability_is_no_approximation_of_a_pairs():
     pair = sojourn.Chain(rates, down=["0"], parameters={"lam": 0.01, "mu": 1})._study
     assert judge(pair, "steady(availability)", "mu/(lam + mu)").verdict == "wrong"
     assert judge(pair, "steady(availability)", "1 - 2*(lam/mu)^2").verdict == "approximation"
+
+
+def test_a_claim_is_tried_where_a_floor_or_a_ceiling_steps():
+    cost = sojourn.Cycle({"X": "Geometric(p=p)"}, "min(X, T)", "if(X <= T, a, b)").derive("cycle_cost")
+    assert cost.check("a + (b - a)*(1 - p)^floor(T)").verdict == "exact"
+    found = cost.check("a + (b - a)*(1 - p)^(ceil(T) - 1)")
+    assert found.verdict == "wrong" and "T = 1," in str(found)

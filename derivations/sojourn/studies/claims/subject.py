@@ -181,6 +181,18 @@ class Subject:
         found = (self.sampler.onto(gap, self.inside(point)) for point in points for gap in gaps)
         return [self._named(point) for point in found if point is not None]
 
+    def on_steps(self, points: Iterable[Point]) -> list[Point]:
+        """Return points like `points` at which a floor or a ceiling of parameters has a whole argument.
+
+        Which side of a step in time counts is a convention, so time is left alone.
+        """
+        own = self.formula
+        parts = [self.scope.meaning, *([own.expr, *(x for _, x in own.where)] if own else [])]
+        steps = {x.args[0] for part in parts for x in part.atoms(sympy.floor, sympy.ceiling)}
+        levels = [in_parameters(self.study, x) for x in sorted(steps, key=str) if not x.has(Node, t, s)]
+        found = (self.sampler.onto_whole(x, self.inside(point)) for point in points for x in levels)
+        return [self._named(point) for point in found if point is not None]
+
     def far(self) -> list[Point]:
         """Return points with the parameters in another order, and decades away from the model's values."""
         self._drawn(1)

@@ -28,6 +28,7 @@ _WORK = 20_000
 """The work that the independent solution may do to confirm a true value."""
 _NATURES = {"expansion": "is the start of the expansion", "leading term": "has the true leading term"}
 _AIMS = {"expansion": "the start of the expansion", "leading term": "an approximation"}
+_AT_STEPS = "It holds between the steps of a floor or a ceiling, and fails where its argument is whole."
 
 
 def another_change(suspect: Suspect) -> str:
@@ -90,6 +91,10 @@ class Trial:
             defined = self._defined(far.points)
             other = defined if defined.differs(self.tree) else self._defined(self._own_points)
             if not other.differs(self.tree):
+                steps = self._defined(self.subject.on_steps(self.sample.points[:2]))
+                if steps.differs(self.tree):
+                    self.sample = steps
+                    return self._wrong(None, (_AT_STEPS,))
                 pairs = zip(far.points, far.truth, strict=True)
                 return self._exact([x for x, true in pairs if true.is_finite() and x not in defined.points])
             self.sample = Sample(self.subject, [*self.sample.points, *other.points])
