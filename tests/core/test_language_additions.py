@@ -26,6 +26,7 @@ def formulas(define=None, **keys):
         ("quantile(Normal(mean=3, sd=2), 0.01)", stats.norm(3, 2).ppf(0.01)),
         ("quantile(Gamma(shape=2.5, rate=0.01), 0.9)", stats.gamma(2.5, scale=100).ppf(0.9)),
         ("quantile(Lognormal(median=2e-6, error_factor=3), 0.95)", 6e-6),
+        ("quantile(Weibull(shape=1.5, scale=10, location=3), 0.05)", stats.weibull_min.ppf(0.05, 1.5, 3, 10)),
         ("quantile(Poisson(mean=7.5), 0.95)", 12),
         ("quantile(Poisson(mean=500), 0.9)", 529),
         ("quantile(Binomial(n=5, p=0.5), 0.5)", 2),

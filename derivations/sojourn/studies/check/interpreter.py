@@ -228,8 +228,18 @@ class Interpreter:
         parts, decisive = [self.compiled(part) for part in node.args], isinstance(node, sympy.Or)
 
         def connect(scope: Scope) -> bool | None:
-            answers = [part(scope) for part in parts]
-            return decisive if decisive in answers else None if None in answers else not decisive
+            # One part may guard another, which has no meaning where the first decides the whole.
+            answers, fault = [], None
+            for part in parts:
+                try:
+                    answers.append(part(scope))
+                except Meaningless as error:
+                    fault = error
+            if decisive in answers:
+                return decisive
+            if fault is not None and None not in answers:
+                raise fault
+            return None if None in answers else not decisive
 
         return connect
 
