@@ -388,3 +388,25 @@ def test_a_constraint_on_whole_numbers_is_decided_exactly(constraint, count, act
 def test_a_constraint_that_fails_by_ever_less_is_refused():
     with pytest.raises(sojourn.LimitError, match="fails by ever less"):
         minimum("n", {"n": COUNT}, "tanh(n) >= 1")
+
+
+@pytest.mark.parametrize(
+    ("cost", "warning"),
+    [
+        ("if(x < 7, 8 - x, x)", "jumps at x = 7, where it is 7. The best value needs x just below"),
+        ("if(x <= 7, 15 - x, x - 6)", "jumps at x = 7, where it is 8. The best value needs x just above"),
+        ("if(x <= 7, 8 - x, x)", ""),
+        ("abs(x - 1/3)", ""),
+        ("(x - 1/3)^2", ""),
+    ],
+)
+def test_an_optimum_that_is_printed_on_the_worse_side_of_a_jump_warns(cost, warning):
+    model = sojourn.Model({"kind": "formulas", "define": {"C": cost}})
+    notes = model.optimize(minimize="C", over={"x": [0, 10]}).notes
+    assert [warning in note for note in notes if "jumps" in note] == [True] * bool(warning)
+
+
+def test_a_target_that_is_met_passes_its_check():
+    model = sojourn.Cycle({"X": "Weibull(shape=2, scale=10)"}, "min(X, T)", "1")
+    found = model.optimize(minimize="(probability(X > T) - 0.9)^2", over={"T": [0, 20]})
+    assert found.at["T"] == pytest.approx(10 * math.sqrt(-math.log(0.9))) and found.value < 1e-20

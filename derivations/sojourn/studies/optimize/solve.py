@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import mpmath
@@ -15,7 +15,7 @@ from sojourn.core.deadline import OutOfTime
 from sojourn.core.errors import InputError, LimitError, SojournError
 from sojourn.core.spec import Goal
 from sojourn.studies.cases import Cases, Sweep
-from sojourn.studies.confirm import confirm
+from sojourn.studies.confirm import Disagreement, confirm
 from sojourn.studies.optimize import optimum as said
 from sojourn.studies.optimize.budget import optional
 from sojourn.studies.optimize.indexed import best_size, is_indexed
@@ -31,6 +31,8 @@ from sojourn.studies.verify import not_checked
 from sojourn.studies.workers import ALONE, Workers
 
 _MOST_LOCAL = 10
+_BESIDE = 1e-6
+"""A jump exceeds this share of the value, and the change over this share of the decision."""
 
 
 def optimize(
@@ -148,6 +150,7 @@ def _solve(problem: Problem) -> Optimum:
             "Several continuous decisions are searched from a few starts, so a narrow optimum may be missed."
         )
     notes += problem.function(problem.objective, _finite(problem, best)).result.cautions
+    notes += _jumps(problem, best)
     value = problem.sign * best.cost + 0.0
     also = (
         problem.also(best.point) if _finite(problem, best) == best.point or not problem.base.shaping else {}
@@ -163,6 +166,24 @@ def _solve(problem: Problem) -> Optimum:
         also,
         notes=tuple(notes),
     )
+
+
+def _jumps(problem: Problem, best: Candidate) -> Iterator[str]:
+    """Warn of a decision so close to a jump that, as it is printed, it lies on the worse side."""
+    if best.limit or not all(map(math.isfinite, best.point.values())):
+        return
+    for axis in problem.axes:
+        x = best.point[axis.name]
+        if axis.integer or (printed := float(f"{x:.12g}")) == x:
+            continue
+        back = x + math.copysign(_BESIDE * x, x - printed)
+        across, beside = (float(problem.cost(best.point | {axis.name: y})) for y in (printed, back))
+        if across - best.cost > max(abs(beside - best.cost), _BESIDE * abs(best.cost)):
+            yield (
+                f"Warning: {problem.goal.quantity} jumps at {axis.name} = {printed:.12g}, where it is "
+                f"{problem.sign * across:.12g}. The best value needs {axis.name} just "
+                f"{'below' if x < printed else 'above'} that."
+            )
 
 
 def _refuse_gap(problem: Problem, point: Mapping[str, float]) -> None:
@@ -194,6 +215,19 @@ def _checked(problem: Problem, found: Optimum) -> Optimum:
         return found
     if found.status == said.ENDLESS:
         return replace(found, notes=(*found.notes, *not_checked("the value is a limit.").notes))
+    try:
+        return _confirmed(problem, found)
+    except Disagreement:
+        # The distance to a target that is met is all rounding, and has a value only in high precision.
+        moved = {a.name: found.at[a.name] * (1 if a.integer else 1 + 1e-3) for a in problem.axes}
+        if not abs(found.value) < 1e-6 * abs(float(problem.cost(moved))):
+            raise
+    return _confirmed(
+        problem, replace(found, value=float(problem.precise_value(problem.objective, found.at, 12)))
+    )
+
+
+def _confirmed(problem: Problem, found: Optimum) -> Optimum:
     # Each check of a chain or a system solves it anew, so there the objective alone has one.
     also = found.also if problem.base.kind.as_chain is None else {}
     queries = {problem.objective: found.value} | {problem.base.query(x): v for x, v in also.items()}
