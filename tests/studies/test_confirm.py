@@ -1,5 +1,6 @@
 """The check that numbers get before they are given."""
 
+import numpy as np
 import pytest
 
 import sojourn
@@ -79,3 +80,15 @@ def test_eval_says_once_that_its_check_did_not_run(monkeypatch):
     model = row(3)
     for _ in range(2):
         assert "Not checked" in model.sweep("reliability", {"t": [1]}).notes[-1]
+
+
+def test_a_derivative_at_a_kink_may_take_either_side_but_no_other_value(monkeypatch):
+    area = "integral(if(u < w, 2, 1), u, 1, 3)"  # Its slope in w is 0 below 1, and 1 above.
+    model = sojourn.Model({"kind": "formulas", "parameters": {"w": 1}, "define": {"area": area}})
+    for slope in (0, 0.5):
+        monkeypatch.setattr(Computation, "by_formula", lambda self, slope=slope: np.array([slope], float))
+        with pytest.warns(UserWarning, match="exactly at a kink"):
+            assert model.evaluate("diff(area, w)", check=True) == slope
+    monkeypatch.setattr(Computation, "by_formula", lambda self: np.array([1.1]))
+    with pytest.raises(sojourn.SojournError, match="failed its check"):
+        model.evaluate("diff(area, w)", check=True)

@@ -23,6 +23,7 @@ from sojourn.core.symbols import s, t
 from sojourn.studies.check import Interpreter
 from sojourn.studies.confirm import Disagreement
 from sojourn.studies.result import Result
+from sojourn.studies.verify import at_a_kink
 from sojourn_codegen import precise
 from sojourn_codegen.errors import CodegenError
 from support.question_models import SUBJECTS
@@ -229,7 +230,12 @@ def ask(question, seconds=20.0, ways=WAYS):
 
     def check():
         tree = model_of(question.subject)._study.query(question.text).tree
-        return _interpreter(question.subject).value(tree, {t: sympy.Rational(question.time), s: 1}, 9)
+        reader, point = _interpreter(question.subject), {t: sympy.Rational(question.time), s: 1}
+        found = reader.value(tree, point, 9)
+        others = [x for x in outcome.numbers.values() if not found.admits(x, _DIGITS)]
+        if others and all(at_a_kink(reader, tree, point, found, x) for x in others):
+            return reader.two_sided.value(tree, point, 9)
+        return found
 
     outcome = Outcome(question)
     for way in (*ways, "check"):

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 import mpmath
 import sympy
@@ -13,7 +14,7 @@ import sympy
 from sojourn.core.deadline import OutOfTime, checkpoint, deadline
 from sojourn.core.errors import SojournError
 from sojourn.core.laws.general import open_laws, with_transforms
-from sojourn.core.question import LeadingOf
+from sojourn.core.question import DerivativeOf, LeadingOf
 from sojourn.core.result import Check
 from sojourn.core.symbols import s, t
 from sojourn.studies.check import Estimate, Interpreter, Meaningless
@@ -32,6 +33,7 @@ PATIENCE = 20.0
 LEAST_DIGITS = 4
 """Agreement counts only where the independent solution tells so many digits apart."""
 _SOLUTION, _CODE, _LEADING = "independent solution", "numeric code", "leading terms"
+_KINK = "a derivative is taken exactly at a kink, where it has another value on each side."
 _INDEPENDENT = (_SOLUTION, _CODE, _LEADING, "simulation")
 _CODE_DIGITS = 8
 _CHEAP = 1_500
@@ -174,9 +176,11 @@ def verify_value(
     study, tree = result.study, result.query.tree
     reader = reader or Interpreter(study.description)
 
+    def point(nudge: sympy.Expr = sympy.S.Zero) -> dict[Any, sympy.Expr]:
+        return {study.variable(n) or n: x if x.is_Integer else x * (1 + nudge) for n, x in values.items()}
+
     def expected(nudge: sympy.Expr = sympy.S.Zero) -> Estimate:
-        point = {study.variable(n) or n: x if x.is_Integer else x * (1 + nudge) for n, x in values.items()}
-        return reader.value(tree, point, digits + 2)
+        return reader.value(tree, point(nudge), digits + 2)
 
     try:
         values = {**_stand_ins(result, values), **values}
@@ -191,6 +195,8 @@ def verify_value(
                 and high - low < abs(float(expected(sympy.Rational(1, 10**10))) - value) / 100
             )
             agrees = steep or any(_agreement(other, value, digits) for other in around)
+            if not agrees and at_a_kink(reader, tree, point(), exact, value):
+                return not_checked(_KINK)
     except OutOfTime:
         raise
     except Meaningless as error:
@@ -200,6 +206,22 @@ def verify_value(
     if agrees is None:
         return not_checked(_too_coarse(reader))
     return Checks((Check(_SOLUTION, agrees, f"it is {mpmath.nstr(exact.value, 12)} by {reader.method}"),))
+
+
+def at_a_kink(
+    reader: Interpreter, tree: sympy.Expr, point: Mapping[Any, Any], expected: Estimate, found: Any
+) -> bool:
+    """Return whether a value lies between those that a derivative gives on the two sides of the point."""
+    if not tree.has(DerivativeOf):
+        return False
+    try:
+        span = reader.two_sided.value(tree, point, _CODE_DIGITS)
+    except OutOfTime:
+        raise
+    except SojournError:
+        return False
+    is_wide = span.error > 1000 * expected.error + 1e-6 * abs(expected.value)
+    return bool(is_wide and abs(found - span.value) <= 1.001 * span.error)
 
 
 def _stand_ins(result: Result, given: Mapping[str, sympy.Expr]) -> dict[str, sympy.Expr]:
@@ -414,6 +436,8 @@ class _Comparison:
         elif agrees:
             self._agreed.append(math.floor(digits))
             self._sizes.add(tuple(point[x] for x in self._result.binding.sizes))
+        elif at_a_kink(self._reader, self._result.query.tree, point, expected, found):
+            self._obstacles.append(_KINK)
         else:
             ours, theirs = (mpmath.nstr(mpmath.mpmathify(x), 17) for x in (found, expected.value))
             return f"it is {ours}, but {theirs} by {self._reader.method}"

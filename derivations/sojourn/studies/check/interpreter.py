@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable, Hashable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import mpmath
@@ -91,6 +91,14 @@ class Interpreter:
         self._symbols = sorted(self.structure.model, key=str)
         self.integrands: dict[Hashable, totals.Integrand] = {}
         self.compiled, self.ordered = cache(self._compile), cache(self._ordered)
+        self._both_sides = False
+
+    @cached_property
+    def two_sided(self) -> Interpreter:
+        """The reader for which a derivative in a parameter spans its values on both sides of the point."""
+        other = Interpreter(self.description, self._make, 2 * self.work.budget)
+        other._both_sides = True
+        return other
 
     @property
     def method(self) -> str:
@@ -398,7 +406,7 @@ class Interpreter:
             if variable == t and node.body.has(Value):
                 scale = min(scale, 4 * natural if self._period(node.body, scope) else scale)
             try:
-                return self._slope(section, x, order, scale, scope.digits, 1)
+                found = self._slope(section, x, order, scale, scope.digits, 1)
             except InputError as error:
                 if isinstance(error, Meaningless):
                     raise
@@ -407,6 +415,9 @@ class Interpreter:
                     return self._slope(section, x, order, scale, scope.digits, -1)
                 except InputError:
                     raise Undecided(f"the model allows no change in {variable} alone.") from None
+            if self._both_sides and variable != t and x > 0:
+                return numbers.either(found, self._slope(section, x, order, scale, scope.digits, -1))
+            return found
 
         return _around(scope.values[t] if late else self.compiled(variable)(scope), slope)
 
