@@ -410,3 +410,10 @@ def test_a_target_that_is_met_passes_its_check():
     model = sojourn.Cycle({"X": "Weibull(shape=2, scale=10)"}, "min(X, T)", "1")
     found = model.optimize(minimize="(probability(X > T) - 0.9)^2", over={"T": [0, 20]})
     assert found.at["T"] == pytest.approx(10 * math.sqrt(-math.log(0.9))) and found.value < 1e-20
+
+
+@pytest.mark.parametrize(("limit", "warns"), [("floor(x) <= 6", True), ("x^2 <= 2", False)])
+def test_an_optimum_that_is_printed_past_the_jump_of_a_constraint_warns(limit, warns):
+    model = sojourn.Model({"kind": "formulas", "define": {"C": "1/x"}})
+    notes = model.optimize(minimize="C", over={"x": [1, 10]}, subject_to=[limit]).notes
+    assert any("by a jump" in note for note in notes) == warns

@@ -178,12 +178,17 @@ def _jumps(problem: Problem, best: Candidate) -> Iterator[str]:
             continue
         back = x + math.copysign(_BESIDE * x, x - printed)
         across, beside = (float(problem.cost(best.point | {axis.name: y})) for y in (printed, back))
+        at = f"{axis.name} = {printed:.12g}"
+        cure = f"The best value needs {axis.name} just {'below' if x < printed else 'above'} that."
         if across - best.cost > max(abs(beside - best.cost), _BESIDE * abs(best.cost)):
-            yield (
-                f"Warning: {problem.goal.quantity} jumps at {axis.name} = {printed:.12g}, where it is "
-                f"{problem.sign * across:.12g}. The best value needs {axis.name} just "
-                f"{'below' if x < printed else 'above'} that."
+            there = problem.sign * across
+            yield f"Warning: {problem.goal.quantity} jumps at {at}, where it is {there:.12g}. {cure}"
+        for limit in problem.constraints:
+            here, across, beside = (
+                float(problem.values(limit.excess, best.point | {axis.name: y})) for y in (x, printed, back)
             )
+            if across > 0 and across - here > abs(beside - here) + _BESIDE * abs(here):
+                yield f"Warning: {limit.text} fails by a jump at {at}. {cure}"
 
 
 def _refuse_gap(problem: Problem, point: Mapping[str, float]) -> None:
