@@ -390,6 +390,12 @@ def test_a_claim_is_tried_past_a_size_that_it_does_not_name(quantity, claim, r):
     assert found.verdict == "wrong" and found.comparison.at["n"] > r
 
 
+def test_an_approximation_is_tried_at_the_smallest_sizes():
+    mttf = workshop(n=5, k=2, r=2).derive("mttf")
+    found = mttf.check("2^(n - k - 1)*factorial(k - 1)*mu^(n - k)/(factorial(n)*lam^(n - k + 1))")
+    assert found.verdict == "wrong" and found.comparison.at["n"] == found.comparison.at["k"]
+
+
 def test_a_true_leading_term_is_no_misprint_at_a_size_with_a_short_formula():
     lost = workshop(n=3, k=1, r=1).derive("steady(unavailability)")
     assert lost.check("factorial(n)*(lam/(lam + mu))^n").verdict == "approximation"

@@ -128,17 +128,24 @@ def _verdicts(
     # With r crews that the claim does not name, it may fail only where n, or n - k, passes r.
     held = [x for x in _held(study, own).values() if x <= _MOST_HELD]
     past = [own | {largest: own[largest] + max(held) + 1}] if held else []
-    near[len(own) + 1 : len(own) + 1] = [*_at_breakpoints(study, own, scope.meaning), *past]
-    seen = [own]
-    left = len(past) + (_MOST_EXACT if verdict.verdict == "exact" else min(len(own) + 2, _MOST_EXACT))
-    for values in [*near, *others]:
+
+    def suits(values: Sizes) -> bool:
         point = {study.symbol(name): value for name, value in values.items()}
-        if (
-            values in seen
-            or min(values.values()) < 0
-            or not _meets(values, scope.conditions)
-            or any(x.xreplace(point) == sympy.false for x in conditions)
-        ):
+        return (
+            min(values.values()) >= 0
+            and _meets(values, scope.conditions)
+            and not any(x.xreplace(point) == sympy.false for x in conditions)
+        )
+
+    # Where a product is empty, as without spares, a claim may fail that holds at every larger size.
+    least = [x for x in islice(filter(suits, others), 1) if x not in near and x != own]
+    near[len(own) + 1 : len(own) + 1] = [*_at_breakpoints(study, own, scope.meaning), *past, *least]
+    seen = [own]
+    left = len(past) + (
+        _MOST_EXACT if verdict.verdict == "exact" else min(len(own) + 2 + len(least), _MOST_EXACT)
+    )
+    for values in [*near, *others]:
+        if values in seen or not suits(values):
             continue
         if not left or len(seen) > _MOST_ATTEMPTS:
             return
