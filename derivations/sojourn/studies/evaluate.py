@@ -224,8 +224,22 @@ def leading_remarks(result: Result) -> list[str]:
     if isinstance(result.expr, Leading):
         with suppress(InputError):
             numeric = Result(result.study, result.query)
-            return _dropped_terms(numeric, Cases(), Computation(numeric, Cases()).by_formula())
+            values = Computation(numeric, Cases()).by_formula()
+            return [*_other_term(result, float(values[0])), *_dropped_terms(numeric, Cases(), values)]
     return []
+
+
+def _other_term(result: Result, value: float) -> list[str]:
+    """Warn where the model's values, such as a coverage of 1, remove the term that leads in symbols."""
+    formula, values = result.formula, result.study.values
+    if not result.symbolic or not np.isfinite(value) or value == 0:
+        return []
+    point = {x: values[x.name] for x in formula.free_symbols if x.name in values}
+    for name, part in formula.where:
+        point[name] = part.xreplace(point)
+    if formula.expr.xreplace(point) not in (0, sympy.zoo, sympy.oo, -sympy.oo):
+        return []
+    return ["Warning: at the model's values this formula is zero or infinite, and other terms lead."]
 
 
 def _dropped_terms(result: Result, cases: Cases, values: Floats) -> list[str]:

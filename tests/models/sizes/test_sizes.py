@@ -396,6 +396,33 @@ def test_an_approximation_is_tried_at_the_smallest_sizes():
     assert found.verdict == "wrong" and found.comparison.at["n"] == found.comparison.at["k"]
 
 
+def covered(c):
+    rules = {
+        "fail": {"when": "up", "rate": "c*(n - j)*lam", "to": {"j": "j + 1"}},
+        "crash": {"when": "up", "rate": "(1 - c)*(n - j)*lam", "to": {"j": "n"}},
+        "rebuild": {"when": "j > 0 and up", "rate": "mu", "to": {"j": 0}},
+    }
+    values = {"n": 3, "c": c, "lam": 0.002, "mu": 0.3}
+    return sojourn.Rules({"j": (0, "n")}, rules, down="j == n", parameters=values)
+
+
+def test_a_leading_term_is_judged_at_the_coverage_that_it_does_not_name():
+    found = covered(1).with_values(n=2).derive("mttf").check("mu/(2*lam^2)")
+    assert found.verdict == "approximation" and "c = 1" in found.notes[-1]
+
+
+@pytest.mark.parametrize("c", [1, 0.9])
+def test_a_leading_term_says_if_the_models_values_remove_it(c):
+    notes = covered(c).derive("leading(mttf, lam)", symbolic=["all", "n"]).notes
+    assert any("other terms lead" in note for note in notes) == (c == 1)
+
+
+def test_a_claim_that_vanishes_is_no_expansion():
+    lost = workshop(n=2, k=1, r=1).derive("steady(unavailability)")
+    assert lost.check("3*(lam/mu)^2").corrected == "2*(lam/mu)^2"
+    assert "(-n)" not in (lost.check("7*binomial(n, n - 1)*(lam/mu)^n/(n + 1)").corrected or "")
+
+
 def test_a_true_leading_term_is_no_misprint_at_a_size_with_a_short_formula():
     lost = workshop(n=3, k=1, r=1).derive("steady(unavailability)")
     assert lost.check("factorial(n)*(lam/(lam + mu))^n").verdict == "approximation"

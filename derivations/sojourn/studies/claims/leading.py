@@ -74,7 +74,9 @@ class Limit:
         degrees = None if self.regime.stretch or len(self._sample.truth) < 2 else self._degrees(tree)
         if degrees is None:
             return False
-        return self._resolving(degrees[1] - degrees[0])._error_order(tree) > degrees[1] + 0.3 or (
+        # A claim that vanishes has powers too, but leaves the whole quantity as its error.
+        highest = max(degrees[1], self._order(self._sample.truth))
+        return self._resolving(degrees[1] - degrees[0])._error_order(tree) > highest + 0.3 or (
             degrees[0] == degrees[1] and self._is_rounded(tree)
         )
 

@@ -130,7 +130,20 @@ class Trial:
         for limit in self._limits[:6] if repair is None and self._size < 60 else ():
             if repair := search.slip_towards(limit.expansion):
                 return self._wrong(repair, nature="expansion", regime=str(limit.regime))
+        # A parameter that the claim does not name, such as a coverage of 1, may remove the leading term.
+        slipped = repair is not None and repair.is_slip
+        for limit in self._regimes(self.subject) if self._general and not slipped else ():
+            if limit.expansion(self.tree):
+                found = self._approximation("expansion", limit)
+                return replace(found, notes=(*found.notes, self._only_as_held()))
         return self._wrong(repair, notes)
+
+    def _only_as_held(self) -> str:
+        """Return the note that a claim depends on the values of the parameters that it does not name."""
+        assert self._general is not None
+        held = [name for name in self._general.parameters if name not in self.subject.parameters]
+        values = ", ".join(f"{name} = {float(self._general.centre[name]):g}" for name in held)
+        return f"It holds for the model's {values}, and not for all values of these."
 
     def _sample(self, subject: Subject) -> Sample:
         decimals, wholes = loose_numbers(self.tree)
@@ -186,9 +199,7 @@ class Trial:
         )
         notes = []
         if self._general and not Sample(self._general, self._general.scattered(3)).agrees(self.tree):
-            held = [name for name in self._general.parameters if name not in self.subject.parameters]
-            values = ", ".join(f"{name} = {float(self._general.centre[name]):g}" for name in held)
-            notes.append(f"It holds for the model's {values}, and not for all values of these.")
+            notes.append(self._only_as_held())
         if lacking and self.subject.claim:
             values = ", ".join(f"{name} = {float(x):g}" for name, x in lacking[0].items())
             notes.append(
@@ -266,7 +277,9 @@ class Trial:
 
     @cached_property
     def _limits(self) -> list[Limit]:
-        subject = self._general or self.subject
+        return self._regimes(self._general or self.subject)
+
+    def _regimes(self, subject: Subject) -> list[Limit]:
         if subject.formula is None:
             return []
         first, *others = self.sample.values(self.tree)
