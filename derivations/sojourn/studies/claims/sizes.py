@@ -62,7 +62,9 @@ def at_other_sizes(
     if not fails:
         note = f"It holds for {_listed([own, *holds])}"
         note += ", which are all the sizes tried." if holds else " only: no other size could be tried."
-        return replace(verdict, notes=(*verdict.notes, note))
+        largest = max([own, *holds], key=lambda values: sum(values.values()))
+        unnamed = _unnamed(study, [own, largest], retrial)
+        return replace(verdict, notes=(*verdict.notes, note, *unnamed))
     values, first = fails[0]
     assert first.comparison is not None
     at = {name: float(value) for name, value in values.items()} | first.comparison.at
@@ -113,6 +115,40 @@ def _held(study: Study, own: Sizes) -> Sizes:
     return {name: study.values[name] for name in names if _is_count(study, name)}
 
 
+def _unnamed(study: Study, tried: Sequence[Sizes], retrial: Retrial) -> list[str]:
+    """Return a note on the sizes that a claim does not name, unless it holds at their neighbours too."""
+    held, bound, untried = _held(study, tried[0]), {}, {}
+    for name, value in held.items():
+        others = (x | {name: value + step} for x in tried[::-1] for step in (1, -1) if value + step >= 1)
+        seen = False
+        try:
+            with deadline(_SECONDS / len(held)):
+                for values in others:
+                    found = _retried(study, values, retrial)
+                    seen |= found is not None
+                    if found is not None and not found:
+                        bound[name] = values
+                        break
+        except OutOfTime:
+            checkpoint()
+        if not seen:
+            untried[name] = value
+    notes = [
+        f"It holds for the model's {name} = {held[name]}, and not for every {name}: it fails for {_said(x)}."
+        for name, x in bound.items()
+    ]
+    return notes + [f"It is tried only for the model's {_said(untried)}."] * bool(untried)
+
+
+def _retried(study: Study, values: Sizes, retrial: Retrial) -> Verdict | None:
+    try:
+        return retrial(study.with_values(values))
+    except OutOfTime:
+        raise
+    except SojournError:
+        return None  # The model, or the quantity, makes no sense at these sizes.
+
+
 def _verdicts(
     study: Study, verdict: Verdict, own: Sizes, scope: Scope, retrial: Retrial
 ) -> Iterator[tuple[Sizes, Verdict]]:
@@ -150,13 +186,7 @@ def _verdicts(
         if not left or len(seen) > _MOST_ATTEMPTS:
             return
         seen.append(values)
-        try:
-            found = retrial(study.with_values(values))
-        except OutOfTime:
-            raise
-        except SojournError:
-            continue  # The model, or the quantity, makes no sense at these sizes.
-        if found is not None:
+        if (found := _retried(study, values, retrial)) is not None:
             left -= 1
             yield values, found
 
