@@ -114,10 +114,11 @@ def test_a_condition_that_reaches_just_past_a_breakpoint_is_tried_there(claim, v
     assert judge(UNIFORM, "cost_rate", claim).verdict == verdict
 
 
-@pytest.mark.parametrize(("condition", "warned"), [("", True), (" for lam < mu", False)])
-def test_a_series_that_diverges_for_one_order_of_the_rates_is_told_so(condition, warned):
+@pytest.mark.parametrize(("condition", "wrong"), [("", True), (" for lam < mu", False)])
+def test_a_series_that_diverges_for_one_order_of_the_rates_is_told_so(condition, wrong):
     verdict = judge(UNIT, "steady(availability)", f"sum((-lam/mu)^k, k, 0, inf){condition}")
-    assert any("diverges" in note for note in verdict.notes) == warned
+    assert verdict.verdict == ("wrong" if wrong else "exact")
+    assert any("diverges" in note for note in verdict.notes) == wrong
 
 
 def test_a_series_that_is_cut_short_is_not_exact():

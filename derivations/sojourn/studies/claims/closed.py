@@ -9,6 +9,7 @@ from decimal import Decimal
 from functools import cached_property
 from itertools import islice
 
+import mpmath
 import sympy
 
 from sojourn.algebra.decimal import decimal
@@ -16,9 +17,10 @@ from sojourn.core.deadline import OutOfTime, checkpoint, deadline
 from sojourn.core.errors import SojournError
 from sojourn.core.language import parse
 from sojourn.core.syntax import Syntax
-from sojourn.studies.claims.subject import Subject
+from sojourn.studies.claims.subject import Point, Subject
 from sojourn.studies.claims.trees import written
-from sojourn.studies.result import Result
+from sojourn_codegen import precise
+from sojourn_codegen.errors import UndefinedValue
 from sojourn_codegen.formula import Formula
 
 _PATIENCE = 10.0
@@ -31,24 +33,51 @@ class ClosedForm:
 
     def __init__(self, subject: Subject) -> None:
         self.subject = subject
+        self._differences: dict[str, tuple[sympy.Expr, sympy.Expr] | None] = {}
 
     def equals(self, tree: Syntax) -> bool:
         """Return whether the difference from a claim expands to zero, if expanding it is cheap."""
+        found = self._difference(tree)
+        return found is not None and found[0] == 0
+
+    def gap(self, tree: Syntax, point: Point) -> mpmath.mpf | None:
+        """Return by how much a claim is off at a point, however little, if algebra shows that it is."""
+        found = self._difference(tree)
+        if found is None or found[0] == 0:
+            return None
+        formula = Formula(found[0] / found[1])
+        if not all(x.name in point for x in formula.free_symbols):
+            return None
+        values = {x: point[x.name] for x in formula.free_symbols}
+        with suppress(UndefinedValue):
+            gap = precise.evaluate(formula, values, 5, checkpoint=checkpoint)
+            return gap if gap and mpmath.isfinite(gap) else None
+        return None
+
+    def _difference(self, tree: Syntax) -> tuple[sympy.Expr, sympy.Expr] | None:
+        if (text := written(tree)) not in self._differences:
+            self._differences[text] = self._subtracted(tree)
+        return self._differences[text]
+
+    def _subtracted(self, tree: Syntax) -> tuple[sympy.Expr, sympy.Expr] | None:
+        """Return a claim less the formula, as an expanded numerator and a denominator, if that is cheap."""
         if self._formula is None:
-            return False
+            return None
         try:
-            claim = Result(self.subject.study, written(tree), self.subject.symbolic).computable.expanded()
+            own = self.subject.computable(tree)
         except SojournError:
-            return False
-        truth = self._formula.expanded()
+            return None
+        if own is None:
+            return None
+        claim, truth = own.expanded(), self._formula.expanded()
         if claim == truth:
-            return True
+            return sympy.S.Zero, sympy.S.One
         difference = claim - truth
         if difference.has(sympy.Integral, sympy.Sum) or _products(difference) > _MOST_PRODUCTS:
-            return False
+            return None
         powers = {power: sympy.exp(sympy.expand(power.args[0])) for power in difference.atoms(sympy.exp)}
-        top, _ = difference.xreplace(powers).as_numer_denom()
-        return _products(top) <= _MOST_PRODUCTS and sympy.expand(top) == 0
+        top, bottom = difference.xreplace(powers).as_numer_denom()
+        return (sympy.expand(top), bottom) if _products(top) <= _MOST_PRODUCTS else None
 
     @property
     def size(self) -> float:

@@ -14,9 +14,11 @@ from flint import acb, arb
 from sojourn.core.syntax import Name, Number, Power, Product, Sum, Syntax, children
 from sojourn.studies.claims.closed import ClosedForm
 from sojourn.studies.claims.edits import Edit, Editor, as_number
+from sojourn.studies.claims.landmarks import survey
 from sojourn.studies.claims.printed import as_decimal, is_slip, like, stands_for, tidy_number
-from sojourn.studies.claims.rounding import Numbers, fitted, loose_numbers, snapped
+from sojourn.studies.claims.rounding import Numbers, fitted, loose_numbers, snapped, with_numbers
 from sojourn.studies.claims.sample import Sample, Values
+from sojourn.studies.claims.subject import Point
 from sojourn.studies.claims.trees import Path, is_constant, node_at, rebuilt, replaced, walk
 from sojourn.studies.claims.verdict import Suspect
 
@@ -39,7 +41,10 @@ class Repair:
 
 
 class Search:
-    """The repairs of one claim. `base` is the claim with the true constant for each rounded one."""
+    """The repairs of one claim. `base` is the claim with the true constant for each rounded one.
+
+    `faults` are the points, outside the sample, at which a form of it that was tried has failed.
+    """
 
     def __init__(self, sample: Sample, tree: Syntax, closed: ClosedForm) -> None:
         self.sample, self.tree, self.closed = sample, tree, closed
@@ -49,6 +54,7 @@ class Search:
         self.base = snapped(sample, tree, self.loose, closed.constants) if self.loose else tree
         self._probe = Sample(sample.subject, sample.points[:2])
         self._trials = 0
+        self.faults: list[Point] = []
 
     @cached_property
     def numbers(self) -> Numbers | None:
@@ -56,7 +62,28 @@ class Search:
         if not self.loose:
             return None
         found = fitted(self.sample, self.base, self.decimals)
-        return found if found is not None or not self.wholes else fitted(self.sample, self.base, self.loose)
+        if found is None and self.wholes:
+            found = fitted(self.sample, self.base, self.loose)
+        return found if found is not None and self._holds(with_numbers(self.base, found)) else None
+
+    def _holds(self, tree: Syntax) -> bool:
+        """Return whether a tree that suits the sample has not just moved its fault to another place."""
+        found = survey(self.sample, tree, sharp=not self.loose)
+        self.faults += found.wrong
+        return not found.wrong
+
+    def _only_hides(self, edit: Edit, changed: Syntax) -> bool:
+        """Return whether an edit works by making a term too small to see, as from 1e-30 to 1e-60."""
+        for path in edit.paths:
+            for k, position in enumerate(path):
+                if isinstance(above := node_at(changed, path[:k]), Sum) and len(above.terms) > 1:
+                    rest = Sum(above.terms[:position] + above.terms[position + 1 :])
+                    without = replaced(changed, path[:k], rest)
+                    if self._probe.agrees(without) and self.sample.agrees(without):
+                        subject = self.sample.subject
+                        if not Sample(subject, subject.at_centre()).defined(without).differs(without):
+                            return True
+        return False
 
     @property
     def astray(self) -> Numbers:
@@ -125,7 +152,8 @@ class Search:
         found = []
         for edit in filter(self._affordable, edits):
             changed = edit.applied(base)
-            if self._probe.agrees(changed) and self.sample.agrees(changed):
+            suits = self._probe.agrees(changed) and self.sample.agrees(changed)
+            if suits and not self._only_hides(edit, changed) and self._holds(changed):
                 found.append(edit)
         if not found:
             return None
@@ -283,7 +311,9 @@ class Search:
             printed = edit.applied(self.tree, printed=True)
             loose, _ = loose_numbers(printed)
             numbers = fitted(self.sample, snapped(self.sample, printed, loose, self._pool), loose)
-            if numbers is not None and all(stands_for(loose[path], value) for path, value in numbers.items()):
+            if numbers is None or not all(stands_for(loose[path], value) for path, value in numbers.items()):
+                continue
+            if self._holds(with_numbers(printed, numbers)):
                 return Repair((edit.suspect(),), printed, is_slip=True)
         return None
 

@@ -70,9 +70,14 @@ class Sample:
         )
         return 2 * vague < len(values) and not self._differ(values, fitted)
 
-    def differs(self, tree: Syntax) -> bool:
+    def differs(self, tree: Syntax, fitted: bool = False) -> bool:
         """Return whether a tree certainly has a wrong value somewhere."""
-        return self._differ(self.values(tree), fitted=False)
+        return self._differ(self.values(tree), fitted)
+
+    def defined(self, tree: Syntax) -> Sample:
+        """Return the sample of those points at which a tree has a value."""
+        pairs = zip(self.points, self.values(tree), strict=True)
+        return Sample(self.subject, (point for point, x in pairs if x.is_finite()))
 
     def _differ(self, values: Values, fitted: bool) -> bool:
         tolerance = self._tolerance(fitted)

@@ -14,7 +14,7 @@ from flint import acb, arb
 from sojourn.core.deadline import checkpoint
 from sojourn.core.errors import InputError
 from sojourn.core.question import Periodic
-from sojourn.core.symbols import s, t
+from sojourn.core.symbols import parameter, s, t
 from sojourn.core.syntax import Syntax
 from sojourn.studies.cases import Cases
 from sojourn.studies.check import Estimate, Interpreter
@@ -109,15 +109,19 @@ class Subject:
         reader = Interpreter(self.study.description, budget=budget)
         return reader.value(self.result.query.tree, self.inside(point), 9), reader.method
 
-    def part(self, tree: Syntax, points: Iterable[Point]) -> list[acb]:
-        """Return the values of any formula in the model's names, by the same means as the true value."""
+    def computable(self, tree: Syntax) -> Formula | None:
+        """Return any formula in the model's names as it is evaluated, or None if it has no meaning."""
         text = written(tree)
         if text not in self._parts:
             try:
                 self._parts[text] = Result(self.study, text, self.symbolic).computable
             except InputError:
                 self._parts[text] = None
-        formula = self._parts[text]
+        return self._parts[text]
+
+    def part(self, tree: Syntax, points: Iterable[Point]) -> list[acb]:
+        """Return the values of any formula in the model's names, by the same means as the true value."""
+        formula = self.computable(tree)
         if formula is None:
             return [acb(arb.nan()) for _ in points]
         digits = _SAMPLED_DIGITS + 6 if _is_sampled(formula) else BITS // 4
@@ -199,8 +203,18 @@ class Subject:
         others = self.sampler.far(self._draws[0], 1 if self.is_dear else 3)
         return [self._named(draw.values | point) for draw in others for point in draw.points]
 
+    def moved(self, point: Point, name: str, value: sympy.Rational) -> Point | None:
+        """Return a point with one value changed, and those tied to it, if the model accepts that."""
+        symbol = self.study.variable(name) or parameter(name)
+        found = self.sampler.onto(symbol - value, self.inside(point))
+        return None if found is None else self._named(found)
+
+    def name_of(self, symbol: sympy.Symbol) -> str:
+        """Return the name that a point has for a symbol."""
+        return str((self.result.outside(symbol) if symbol in (t, s) else symbol).name)
+
     def _named(self, point: Mapping[sympy.Symbol, sympy.Expr]) -> Point:
-        named = {(self.result.outside(x) if x in (t, s) else x).name: value for x, value in point.items()}
+        named = {self.name_of(x): value for x, value in point.items()}
         own = {name: named[name] for name in (*self.parameters, *self.variables)}
         return self.timed(own, own[self.time]) if self.variables == [self.time] else own
 

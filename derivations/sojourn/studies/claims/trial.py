@@ -5,14 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property, partial
 
+import mpmath
 import sympy
 
 from sojourn.core.deadline import OutOfTime, checkpoint, deadline
 from sojourn.core.errors import InputError, SojournError
 from sojourn.core.syntax import Product, Sum, Syntax, children
 from sojourn.studies.claims.closed import ClosedForm
+from sojourn.studies.claims.divergence import diverges
+from sojourn.studies.claims.edits import Editor
+from sojourn.studies.claims.landmarks import survey
 from sojourn.studies.claims.leading import FAIR, Limit, limits
 from sojourn.studies.claims.printed import unit
 from sojourn.studies.claims.properties import broken_properties
@@ -51,7 +56,7 @@ class Trial:
                 f"{subject.text} has no value{' where the condition holds' * bool(subject.scope.conditions)}."
             )
             raise InputError(cause, "Derive it to see why.", self.study.place)
-        self.closed = ClosedForm(self.subject)
+        self.closed, self._drawn = ClosedForm(self.subject), len(self.sample.points)
 
     def verdict(self) -> Verdict:
         found = self._verdict()
@@ -73,9 +78,10 @@ class Trial:
                 return first
             # Near the model's values, a fault in a high power of a small rate is below the last digit.
             far = self._defined(self.subject.far())
-            if not far.differs(self.tree):
+            faults = far.points if far.differs(self.tree) else survey(defined, self.tree).wrong
+            if not faults:
                 return first
-            self.sample = Sample(self.subject, [*self.sample.points, *far.points])
+            self.sample = Sample(self.subject, [*self.sample.points, *faults])
         if first.verdict == "exact":
             return self._wrong(None)
         # At a small size the truth is as short as the claim, which is no misprint for that.
@@ -90,20 +96,28 @@ class Trial:
             far = Sample(self.subject, self.subject.far())
             defined = self._defined(far.points)
             other = defined if defined.differs(self.tree) else self._defined(self._own_points)
+            faults = other.points
             if not other.differs(self.tree):
                 steps = self._defined(self.subject.on_steps(self.sample.points[:2]))
                 if steps.differs(self.tree):
                     self.sample = steps
                     return self._wrong(None, (_AT_STEPS,))
-                pairs = zip(far.points, far.truth, strict=True)
-                return self._exact([x for x, true in pairs if true.is_finite() and x not in defined.points])
-            self.sample = Sample(self.subject, [*self.sample.points, *other.points])
+                found = survey(self.sample, self.tree)
+                faults = found.wrong
+                if not faults:
+                    pairs = zip(far.points, far.truth, strict=True)
+                    lacking = [x for x, true in pairs if true.is_finite() and x not in defined.points]
+                    return self._unless_flawed([*lacking, *found.lacking], found.complete)
+            self.sample = Sample(self.subject, [*self.sample.points, *faults])
         if region := self._region():
             return self._wrong(None, (f"It is exact where {region}. Add that as its condition.",))
         search = Search(self.sample, self.tree, self.closed)
         if search.numbers is not None and not search.astray:
             slip = search.exact_slip()
             return self._wrong(slip) if slip else self._rounded()
+        if search.faults:
+            self.sample = Sample(self.subject, [*self.sample.points, *search.faults])
+            search = Search(self.sample, self.tree, self.closed)
         for limit in self._limits:
             if limit.expansion(self.tree):
                 return self._approximation("expansion", limit)
@@ -153,9 +167,7 @@ class Trial:
 
     def _defined(self, points: list[Point]) -> Sample:
         """Return the sample of those points at which the claim has a value."""
-        sample = Sample(self.subject, points)
-        pairs = zip(sample.points, sample.values(self.tree), strict=True)
-        return Sample(self.subject, (point for point, x in pairs if x.is_finite()))
+        return Sample(self.subject, points).defined(self.tree)
 
     def _region(self) -> str:
         """Return the side of an edge on which the claim is exact, if it is wrong on the other side."""
@@ -188,8 +200,30 @@ class Trial:
         )
         return general if general.parameters != self.subject.parameters else None
 
-    def _exact(self, lacking: Sequence[Point]) -> Verdict:
-        """Return the verdict on a claim that is right wherever it has a value. At `lacking` it has none."""
+    def _unless_flawed(self, lacking: Sequence[Point], complete: bool) -> Verdict:
+        """Return the verdict on a claim that agrees wherever it has a value. At `lacking` it has none."""
+        for point in lacking:
+            if diverges(self.subject, self.tree, point):
+                note = "A series or an integral in it diverges there. It needs a condition."
+                return self._wrong(None, (note,), at=point)
+        point = self.sample.points[0]
+        if (gap := self.closed.gap(self.tree, point)) is None:
+            return self._exact(lacking, complete)
+        decimals, _ = loose_numbers(self.tree)
+        if any(len(Decimal(x).as_tuple().digits) > self.subject.digits // 2 for x in decimals.values()):
+            return self._rounded()
+        edits = Editor(self.tree, []).surplus()
+        rests = ((edit, edit.applied(self.tree)) for edit in edits)
+        repairs = (
+            Repair((edit.suspect(),), x)
+            for edit, x in rests
+            if self.sample.agrees(x) and self.closed.equals(x)
+        )
+        size = mpmath.nstr(gap, 2) if abs(mpmath.mag(gap)) < 10**6 else "a tiny amount"
+        note = f"By algebra it is off by {size} there, which these digits do not show."
+        return self._wrong(next(repairs, None), (note,), at=point)
+
+    def _exact(self, lacking: Sequence[Point], complete: bool) -> Verdict:
         count = len(self.sample.points)
         where = f" at {count} random points" if count > 1 else ""
         how = (
@@ -198,6 +232,8 @@ class Trial:
             else f"to {self.subject.digits * 4 // 5} digits{where}"
         )
         notes = []
+        if not complete and not self.closed.equals(self.tree):
+            notes.append("Warning: it could not be tried at all of its own breakpoints and peaks.")
         if self._general and not Sample(self._general, self._general.scattered(3)).agrees(self.tree):
             notes.append(self._only_as_held())
         if lacking and self.subject.claim:
@@ -242,8 +278,13 @@ class Trial:
         notes: tuple[str, ...] = (),
         nature: Nature | None = None,
         regime: str = "",
+        at: Point | None = None,
     ) -> Verdict:
-        point, example = self._counterexample()
+        point, example = (
+            self._counterexample()
+            if at is None
+            else (at, Sample(self.subject, [at]).comparisons(self.tree)[0])
+        )
         verdict = self.make(
             "wrong",
             f"It is not the {self.subject.result.summary}.",
@@ -270,9 +311,10 @@ class Trial:
         """Prefer a repair that holds for all parameters: a missing mu is not a missing 0.5."""
         repair = search.repair()
         if self._general and not (repair and repair.is_slip):
-            return (
-                Search(self._sample(self._general), self.tree, ClosedForm(self._general)).repair() or repair
-            )
+            # The points that the claim's landmarks have added may be the only ones at which it fails.
+            added = ({**self._general.centre, **point} for point in self.sample.points[self._drawn :])
+            sample = Sample(self._general, [*self._sample(self._general).points, *added])
+            return Search(sample, self.tree, ClosedForm(self._general)).repair() or repair
         return repair
 
     @cached_property
