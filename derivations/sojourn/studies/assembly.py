@@ -288,7 +288,7 @@ class Assembly:
         return self._at(terms, rule, parts)
 
     def _leading_in_sizes(self, node: Leading, parts: Definitions) -> sympy.Expr:
-        from sojourn.studies.sizes import leading_in_sizes, past_rounding
+        from sojourn.studies.sizes import leading_in_sizes, past_rounding, plain_factors
 
         inner = Assembly(self.binding, closed=True, positive=True)
         term, conditions = leading_in_sizes(inner.formula(node.body), inner.conditions, node)
@@ -296,7 +296,8 @@ class Assembly:
         conditions = tuple(x.xreplace(rule) for x in conditions)
         if not self.closed:
             value = parts.name("first", parts.adopt(term, rule))
-            holds = sympy.And(*(past_rounding(x, parts) for x in conditions))
+            alive = (sympy.Ne(x, 0) for x in plain_factors(term.expr, node.small))
+            holds = sympy.And(*(past_rounding(x, parts) for x in conditions), *alive)
             return sympy.Piecewise((value, holds), (sympy.nan, True))
         self.conditions += map(Formula, conditions)
         self.derivations |= {(node, key): found for key, found in inner.derivations.items()}

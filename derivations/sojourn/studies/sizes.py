@@ -53,11 +53,22 @@ def leading_in_sizes(
         raise refusal("a formula in the sizes whose first term changes with them")
     others = [x.expanded() for x in conditions if isinstance(x.expr, sympy.Ne)]
     others = [x for x in others if not x.has(*node.small)]
-    for part in dict.fromkeys([*found.coefficients, *found.divisors]):
+    differences = [x for x in plain_factors(found.term, node.small) if x.is_Add and not x.is_nonnegative]
+    for part in dict.fromkeys([*found.coefficients, *found.divisors, *differences]):
         taken, kept = sympy.sift(sympy.Add.make_args(part), sympy.Expr.could_extract_minus_sign, binary=True)
         sides = sorted([sympy.Add(*kept), -sympy.Add(*taken)], key=lambda x: x.is_number)
         others.append(facts.settle(sympy.Ne(*sides, evaluate=False)))
     return Formula(found.term), (*facts.conditions(), *(x for x in others if x is not sympy.true))
+
+
+def plain_factors(term: sympy.Expr, small: Collection[sympy.Symbol]) -> list[sympy.Expr]:
+    """Return the factors of a term, above or below the line, that other parameters alone can make zero."""
+    if term.is_Mul:
+        return [x for factor in term.args for x in plain_factors(factor, small)]
+    if term.is_Pow or isinstance(term, sympy.Product):
+        return plain_factors(term.args[0], small)
+    is_plain = not any(x.is_integer or x in small for x in term.free_symbols)
+    return [term] * bool(is_plain and term.free_symbols and not term.is_nonzero)
 
 
 def past_rounding(condition: sympy.Basic, parts: Definitions) -> sympy.Basic:

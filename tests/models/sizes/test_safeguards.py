@@ -84,3 +84,11 @@ def test_a_derivative_has_a_value_at_a_size_that_stops_the_steps():
     found = in_sizes(model, "diff(mttf, lam)").expr
     at = {x: {"n": 2, "k": 0}.get(x.name, 1) for x in found.free_symbols}
     assert found.subs(at).doit() == 0
+
+
+def test_a_leading_term_leaves_out_the_coverage_at_which_another_leads():
+    steps = [("j < n", "c*lam", UP), ("j < n", "(1 - c)*lam", "n"), ("0 < j < n", "mu", "0")]
+    found = in_sizes(ladder(*steps, down="j == n"), "leading(mttf, lam)")
+    assert "Ne(c, 1)" in map(text, found.conditions)
+    values = found.compile(backend="numpy")(c=np.array([0.9, 1]), lam=0.01)
+    assert values[0] == pytest.approx(1000) and np.isnan(values[1])
