@@ -378,3 +378,9 @@ def test_the_jumps_of_a_slope_move_with_the_point_at_which_it_is_taken():
 def test_code_refuses_the_jumps_of_a_slope_that_move_with_the_period():
     with pytest.raises(sojourn.InputError, match="jumps at places"):
         sojourn.Model(INSPECTED).compile("diff(integral(exp(-t)*diff(availability, t)), T)")
+
+
+def test_the_cases_of_an_integral_stay_inside_it_under_a_sum():
+    inner = "at(if(t < 1, integral(lam*reliability, lam, 1, 2), 1), t - u)"
+    found = sojourn.Model(UNIT).evaluate(f"sum(at(integral({inner}, u, 0, t), k), k, 1, 2)")
+    assert found == pytest.approx(2 * (1 - math.exp(-1) + math.exp(-2)) + 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import ClassVar
 
 import sympy
@@ -45,6 +46,12 @@ def sealed(expr: sympy.Expr) -> sympy.Expr:
     if not expr.has(sympy.Piecewise):
         return expr
     return expr.replace(lambda part: type(part) in SEALED, lambda part: SEALED[type(part)](*part.args))
+
+
+def with_parts(node: sympy.Basic, parts: Iterable[sympy.Basic]) -> sympy.Expr:
+    """Return a node with new arguments. If it is an integral or a sum, those inside it keep their cases."""
+    first, *rest = parts
+    return node.func(sealed(first) if isinstance(node, (*SEALED,)) else first, *rest)
 
 
 def total(

@@ -10,7 +10,7 @@ import sympy
 from sojourn.core.errors import InputError
 from sojourn.core.measure import View
 from sojourn.core.query import NODES, Leading, Provided, Slope, Value, settings_of
-from sojourn.core.totals import total
+from sojourn.core.totals import total, with_parts
 from sojourn.studies.lowering.views import line
 from sojourn.studies.study import Binding
 from sojourn_codegen.landmarks import innermost_last
@@ -79,7 +79,7 @@ class Domain:
         elif isinstance(expr, Leading):
             inner = context.within(*(_Range(x, p, p) for x, p in zip(expr.small, expr.points, strict=True)))
         parts = [self._guarded(part, context if k else inner) for k, part in enumerate(expr.args)]
-        node = expr if tuple(parts) == expr.args else expr.func(*parts)
+        node = expr if tuple(parts) == expr.args else with_parts(expr, parts)
         return self._term(expr, node, context) if isinstance(expr, Value) else node
 
     def _term(self, value: Value, guarded: sympy.Expr, context: _Context) -> sympy.Expr:

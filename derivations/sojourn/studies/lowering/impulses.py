@@ -10,7 +10,7 @@ import sympy
 from sojourn.core.errors import InputError
 from sojourn.core.measure import View
 from sojourn.core.query import Between, Count, Leading, Provided, Slope, Value, altered, settings_of
-from sojourn.core.totals import total
+from sojourn.core.totals import total, with_parts
 from sojourn.studies.lowering.views import line, moment, split
 from sojourn.studies.study import Binding
 from sojourn_codegen.landmarks import innermost_last
@@ -21,7 +21,7 @@ def with_impulses(expr: sympy.Basic, binding: Binding) -> sympy.Expr:
     if isinstance(expr, Between) or not (expr.has(sympy.Integral) and expr.has(Value)):
         return expr
     if not isinstance(expr, sympy.Integral):
-        return expr.func(*(with_impulses(part, binding) for part in expr.args))
+        return with_parts(expr, (with_impulses(part, binding) for part in expr.args))
     body, (u, *ends) = innermost_last(expr)
     body, low, high = (with_impulses(part, binding) for part in (body, *ends))
     return _Integral(binding, body, u, low, high).whole()
@@ -98,7 +98,7 @@ class _Integral:
         if not linear and not (expr.is_Mul and len(holders) == 1):
             raise self._refusal(rate, "the integrand is not in proportion to it")
         parts[holders[0]] = share = self._share(parts[holders[0]], rate, impulse)
-        return share if share == 0 else expr.func(*parts)
+        return share if share == 0 else with_parts(expr, parts)
 
     def _after(self, weight: sympy.Expr, k: sympy.Symbol) -> sympy.Expr:
         """Return a weight just after an inspection, where a limit cycle would give the value just before."""

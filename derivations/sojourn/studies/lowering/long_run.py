@@ -13,7 +13,7 @@ from sojourn.core.errors import InputError
 from sojourn.core.measure import View
 from sojourn.core.query import NODES, Provided, Slope, Value, altered, settings_of
 from sojourn.core.symbols import t
-from sojourn.core.totals import averaged, total
+from sojourn.core.totals import averaged, total, with_parts
 from sojourn.studies.lowering.views import Views, line, runs_with, split
 from sojourn_codegen.landmarks import innermost_last
 
@@ -65,7 +65,7 @@ class LongRun(Views):
         if expr.is_Pow and t in expr.base.free_symbols and t in expr.exp.free_symbols:
             return sympy.exp(self.cycle(expr.exp * sympy.log(expr.base)))
         parts = [self.cycle(argument) for argument in expr.args]
-        late = expr.func(*parts)
+        late = with_parts(expr, parts)
         if late.has(*_NO_LIMIT) or (t in late.free_symbols and any(part.is_infinite for part in parts)):
             if expr.has(*NODES, sympy.Integral, sympy.Sum):
                 raise self._refusal()
