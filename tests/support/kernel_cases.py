@@ -142,6 +142,7 @@ UNDEFINED = {
     "no_real_value": Integral(sqrt(1 - u * exp(u)), (u, 0, x)),
     "oscillating": Integral(sympy.sin(x * u), (u, 0, oo)),
     "harmonic": Sum(x / k, (k, 1, oo)),
+    "overflowing_factor": Sum((x + sympy.Rational(57, 4)) ** k * sympy.exp(-x * k * 71 / 50), (k, 1, oo)),
     "half_a_step": sympy.Product(a + k, (k, 1, x / 4)),
     "half_a_cycle": PowerAction.of([(0, 0, 1)], [1], [a], x / 4),
     "negative_rate": ageing([(0, 1, 1 - u), (1, 0, 1)], [1, 0]),

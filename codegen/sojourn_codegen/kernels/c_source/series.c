@@ -49,6 +49,8 @@ static void sj_stretch(const sj_sampled *f, double a, double b, int smooth, doub
         }
         done += width;
         for (int i = 0; i < n; i++) {
+            /* A factor that overflows after a finite start does not show that a series is infinite. */
+            if (block[i] == INFINITY && size[i] < INFINITY && b - a == INFINITY && done > width) total[i] = NAN;
             total[i] += sum[i], size[i] += block[i];
             const int faded = block[i] <= previous[i] && block[i] * done <= 1e-15 * width * size[i] &&
                               (size[i] > 0.0 || (done > 4096.0 && !smooth));

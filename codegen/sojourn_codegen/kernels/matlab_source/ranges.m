@@ -166,6 +166,8 @@ function total = sj_stretch(f, count, smooth, captured, a, b)
         terms = sj_sample(f, captured, [rising, falling]', 0, 1);
         block = sum(abs(terms), 1);
         total = total + sum(terms, 1);
+        % A factor that overflows after a finite start does not show that a series is infinite.
+        total(isinf(block) & isfinite(bulk) & b - a == Inf & done > 0) = NaN;
         bulk = bulk + block;
         done = done + width;
         faded = block <= previous & block * done <= 1e-15 * width * bulk;

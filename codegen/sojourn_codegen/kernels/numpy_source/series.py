@@ -33,6 +33,9 @@ def _stretch(f: Any, captured: Any, a: Any, b: Any, smooth: bool, total: Any) ->
                 block += abs(terms).sum(2)
                 end[rows] += sign * taken
                 left = left - taken
+        # A factor that overflows after a finite start does not show that a series is infinite.
+        overflow = np.isinf(block) & np.isfinite(size[:, rows]) & (left == np.inf) & (done > 0)
+        total[:, rows] = np.where(overflow, np.nan, total[:, rows])
         done += width
         size[:, rows] += block
         faded = (block <= previous[:, rows]) & (block * done <= 1e-15 * width * size[:, rows])
