@@ -135,3 +135,23 @@ def test_a_gamma_law_of_a_huge_shape_is_printed_without_its_factorial():
     assert found.compile(backend="numpy")() == pytest.approx(10001**0.5 - 1250 / 10001**1.5, rel=1e-8)
     hazard = Model({"kind": "formulas", "define": {"h": "hazard(Gamma(shape=10000, rate=1), x)"}}).derive("h")
     assert "uppergamma(10000, x)" in str(hazard.expr) and "10000" in hazard.latex()
+
+
+@pytest.mark.parametrize("cost", ["b^ceil(X)", "exp(log(b)*ceil(X))"])
+def test_a_cost_may_rise_geometrically_with_the_inspections(cost):
+    b = np.array([0.5, 1, 1.2, 2])
+    function = Cycle(LIFE, "1", cost).compile("cycle_cost", backend="numpy")
+    assert function(b=b) == pytest.approx(b * (1 - E) / (1 - b * E), rel=1e-10)
+
+
+def test_an_overflowing_factor_does_not_make_a_mean_infinite():
+    model = Cycle({"G": "Geometric(p=0.942)"}, "b^G", "1")
+    assert np.isnan(model.compile("cost_rate", backend="numpy")(b=[16.24, 20])).all()
+    assert model.evaluate("cost_rate", b=np.linspace(1, 16.24, 20))[-1] == pytest.approx(
+        (1 - 0.058 * 16.24) / (0.942 * 16.24), rel=1e-10
+    )
+
+
+def test_a_searched_quantile_may_be_a_term_of_a_random_formula():
+    value = Cycle(LIFE).evaluate("expect(X + quantile(Lognormal(mu=0, sigma=1), 0.9))")
+    assert value == pytest.approx(1 + math.exp(1.2815515655446004), rel=1e-10)

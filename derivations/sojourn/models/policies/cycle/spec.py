@@ -15,6 +15,7 @@ from sympy.core.relational import Relational
 from sojourn.core.errors import NOWHERE, InputError, Place, SojournError
 from sojourn.core.exact import put
 from sojourn.core.laws import Constant, Exponential, Gamma, Law, Normal, Uniform
+from sojourn.core.laws.derived import is_searched
 from sojourn.core.laws.discrete import Binomial, Poisson
 from sojourn.core.laws.stochastic import (
     POSITION,
@@ -51,6 +52,9 @@ class Asked:
 
     text: str
     formula: sympy.Expr
+
+    def __repr__(self) -> str:
+        return f"Asked({self.text!r}, {sympy.sstr(self.formula, order='none')})"
 
     def __str__(self) -> str:
         return self.text
@@ -459,6 +463,9 @@ class _Printer(sympy.printing.StrPrinter):
 def shown(expr: sympy.Basic, names: Mapping[str, sympy.Expr]) -> str:
     """Return a random formula in the formula language, with these names for its parts."""
     rule = {value: sympy.Symbol(name, real=True) for name, value in names.items() if value.has(Random)}
+    # To order the terms of a sum, SymPy would try to work out a quantile that is found by search.
+    searched = (x for x in expr.atoms(sympy.Integral, sympy.Sum) if x.is_number and is_searched(x))
+    rule |= {x: sympy.Symbol(_Printer({"order": "none"}).doprint(x), real=True) for x in searched}
     with sympy.evaluate(False):
         expr = expr.xreplace(rule)
     return _Printer().doprint(expr).replace("**", "^")
