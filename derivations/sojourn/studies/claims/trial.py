@@ -148,8 +148,8 @@ class Trial:
         slipped = repair is not None and repair.is_slip
         for limit in self._regimes(self.subject) if self._general and not slipped else ():
             if limit.expansion(self.tree):
-                found = self._approximation("expansion", limit)
-                return replace(found, notes=(*found.notes, self._only_as_held()))
+                verdict = self._approximation("expansion", limit)
+                return replace(verdict, notes=(*verdict.notes, self._only_as_held()))
         return self._wrong(repair, notes)
 
     def _only_as_held(self) -> str:
