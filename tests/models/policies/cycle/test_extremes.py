@@ -155,3 +155,9 @@ def test_an_overflowing_factor_does_not_make_a_mean_infinite():
 def test_a_searched_quantile_may_be_a_term_of_a_random_formula():
     value = Cycle(LIFE).evaluate("expect(X + quantile(Lognormal(mu=0, sigma=1), 0.9))")
     assert value == pytest.approx(1 + math.exp(1.2815515655446004), rel=1e-10)
+
+
+def test_sampling_does_not_judge_a_mean_that_lies_in_a_far_tail():
+    model = Cycle({"G": "Geometric(p=0.51)"}, "2.01^G", "1")
+    with pytest.warns(UserWarning, match="too rough"):
+        assert model.evaluate("cycle_length", check=True) == pytest.approx(0.51 * 2.01 / (1 - 0.49 * 2.01))

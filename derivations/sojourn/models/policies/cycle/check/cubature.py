@@ -174,17 +174,19 @@ def _atoms(level: Steps) -> tuple[Floats, Floats, np.ndarray]:
 def sampled(batch: Callable[[int], Floats], rounds: int, tolerance: float) -> tuple[float, float]:
     """Return the mean and its error from independent streams. `batch` gives further values of a stream."""
     sums, seen = np.zeros(_SCRAMBLES), np.zeros(2)
+    mass = largest = 0.0
     for count in range(1, rounds + 1):
         for stream in range(_SCRAMBLES):
             checkpoint()
             values = batch(stream)
             sums[stream] += values.mean()
             seen += (values != values[0]).sum(), (values != values[-1]).sum()
+            mass, largest = mass + abs(values).sum(), max(largest, abs(values).max())
         mean, error = sums.mean() / count, _SIGMAS * sums.std(ddof=1) / count / np.sqrt(_SCRAMBLES)
         if error <= tolerance * abs(mean) and count & (count - 1) == 0:
             break
-    # Values that hardly ever differ say nothing of a rare event.
-    if not np.isfinite(mean) or seen.min() < 500:
+    # Values that hardly ever differ say nothing of a rare event, nor does a mean that one value sways.
+    if not np.isfinite(mean) or seen.min() < 500 or largest > mass / 100:
         raise TooRough
     return float(mean), float(error + 1e-14 * abs(mean))
 
