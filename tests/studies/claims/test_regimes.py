@@ -143,3 +143,44 @@ def test_a_claim_is_tried_where_a_floor_or_a_ceiling_steps():
     assert cost.check("a + (b - a)*(1 - p)^floor(T)").verdict == "exact"
     found = cost.check("a + (b - a)*(1 - p)^(ceil(T) - 1)")
     assert found.verdict == "wrong" and "T = 1," in str(found)
+
+
+def _unit(rate, parameters, **keys):
+    return sojourn.Chain({"ok -> bad": rate}, up=["ok"], parameters=parameters, **keys)._study
+
+
+TESTED = _unit("lam", {"lam": 1e-4, "T": 100}, inspection={"period": "T", "moves": {"bad -> ok": 1}})
+STEPPED = _unit("if(t < b, lam, 3*lam)", {"lam": 1e-4, "b": 100})
+WEIBULL = _unit("k/a*(t/a)^(k - 1)", {"k": 2.5, "a": 100})
+
+
+@pytest.mark.parametrize(
+    ("study", "claim", "expected"),
+    [
+        (TESTED, "lam*(t - T*floor(t/T))", "approximation"),
+        (TESTED, "lam*(t - T) for T < t < 2*T", "approximation"),
+        (TESTED, "lam*(t - T)", "wrong"),
+        (TESTED, "lam*(t - T) for t > T", "wrong"),
+        (TESTED, "lam*(t - T*min(floor(t/T), 2))", "wrong"),
+        (STEPPED, "lam*(t + 2*max(t - b, 0))", "approximation"),
+        (STEPPED, "if(t < b, lam*t, lam*(3*t - 2*b))", "approximation"),
+        (STEPPED, "if(t < b, 2*lam*t, lam*(3*t - 2*b))", "wrong"),
+        (STEPPED, "lam*(3*t - 2*b)", "wrong"),
+    ],
+)
+def test_an_expansion_must_hold_in_every_piece(study, claim, expected):
+    assert judge(study, "unavailability", claim).verdict == expected
+
+
+@pytest.mark.parametrize(
+    ("claim", "expected"),
+    [
+        ("(t/a)^k", "approximation"),
+        ("(t/a)^2.5", "approximation"),
+        ("(t/a)^k - (t/a)^(2*k)/2", "approximation"),
+        ("(t/a)^2.4", "wrong"),
+        ("(t/a)^k - (t/a)^(2*k)/3", "wrong"),
+    ],
+)
+def test_an_expansion_may_have_powers_that_are_not_whole(claim, expected):
+    assert judge(WEIBULL, "unreliability", claim).verdict == expected

@@ -7,9 +7,11 @@ error, or if it is no series and holds at short times only, as one that forgets 
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 
 import sympy
@@ -17,11 +19,15 @@ from flint import acb
 
 from sojourn.core.syntax import Call, Name, Number, Power, Product, Sum, Syntax, children
 from sojourn.studies.claims.rounding import leeway
-from sojourn.studies.claims.sample import Sample
-from sojourn.studies.claims.subject import Subject
+from sojourn.studies.claims.sample import Sample, real_float
+from sojourn.studies.claims.subject import Point, Subject
 from sojourn.studies.claims.trees import free_names
 
+Degrees = tuple[float, float]
+"""The least and the greatest power of the small parameters in a sum of such powers."""
+
 _MOST_SUBSETS = 40
+_PIECEWISE = frozenset({"if", "min", "max", "floor", "ceil"})
 FAIR = 0.25
 """Parameters that are not the smallest may be taken as small only if the error is then at most this."""
 
@@ -41,11 +47,13 @@ class Regime:
 class Limit:
     """A quantity at two points on its way to the limit of a regime."""
 
-    def __init__(self, subject: Subject, regime: Regime, step: int | None = None) -> None:
+    def __init__(
+        self, subject: Subject, regime: Regime, step: int | None = None, start: Point | None = None
+    ) -> None:
         self.regime = regime
         self._step = step or (3 if subject.is_dear else 6)
         # The time is past the first inspections, if there are any.
-        start = subject.timed(
+        start = start or subject.timed(
             subject.scattered(1)[0], sympy.Rational(f"{2.37 * subject.study.time_scale():.4g}")
         )
         points = []
@@ -71,6 +79,26 @@ class Limit:
 
     def expansion(self, tree: Syntax) -> bool:
         """Return whether a claim is the first terms of the series in the small parameters, and no more."""
+        return self._expansion(tree) and all(other._expansion(tree) for other in self._elsewhere)
+
+    def approaches(self, tree: Syntax) -> bool:
+        """Return whether a claim has the true leading term, and the true next one if that is a constant."""
+        return self._approaches(tree) and all(other._approaches(tree) for other in self._elsewhere)
+
+    @cached_property
+    def _elsewhere(self) -> list[Limit]:
+        """The same limit in the other pieces of the model and of the claim, since each has its own series."""
+        subject = self._sample.subject
+        if subject.time in self.regime.small:
+            return []
+        starts = subject.across([self._start])
+        if subject.time and subject.has_steps and not self.regime.stretch:
+            times = (self._start[subject.time] * sympy.Rational(k, 100) for k in (13, 57, 171, 1130))
+            starts += [subject.timed(self._start, time) for time in times]
+        others = (Limit(subject, self.regime, self._step, start) for start in starts)
+        return [x for x in others if sum(v.is_finite() and not v.contains(0) for v in x._sample.truth) == 2]
+
+    def _expansion(self, tree: Syntax) -> bool:
         degrees = None if self.regime.stretch or len(self._sample.truth) < 2 else self._degrees(tree)
         if degrees is None:
             return False
@@ -80,11 +108,11 @@ class Limit:
             degrees[0] == degrees[1] and self._is_rounded(tree)
         )
 
-    def _resolving(self, spread: int) -> Limit:
+    def _resolving(self, spread: float) -> Limit:
         """Return the limit at points where the known digits show a term so many orders after the first."""
         subject = self._sample.subject
-        step = max(1, (subject.digits - 1) // (2 * spread + 3))
-        return self if step >= self._step else Limit(subject, self.regime, step)
+        step = max(1, (subject.digits - 1) // math.ceil(2 * spread + 3))
+        return self if step >= self._step else Limit(subject, self.regime, step, self._start)
 
     def _is_rounded(self, tree: Syntax) -> bool:
         """Return whether a single term is the leading one but for the rounding of its decimals."""
@@ -92,18 +120,19 @@ class Limit:
         true = self._sample.truth[1]
         return bool(abs(self._sample.values(tree)[1] - true) < slack < abs(true) / 20)
 
-    def approaches(self, tree: Syntax) -> bool:
-        """Return whether a claim has the true leading term, and the true next one if that is a constant."""
+    def _approaches(self, tree: Syntax) -> bool:
         if len(truth := self._sample.truth) < 2 or self._sample.subject.time in self.regime.small:
             return False
         order = self._order(truth)
         if abs(order) < 0.1 and self._sample.subject.result.is_probability:
             if self._step > 1 and not (rest := abs(1 - truth[1])) > 10**self._step * 100 * rest.rad():
-                return Limit(self._sample.subject, self.regime, self._step // 2).approaches(tree)
+                return Limit(self._sample.subject, self.regime, self._step // 2, self._start)._approaches(
+                    tree
+                )
             order = self._order([1 - value for value in truth])
         return self._error_order(tree) > order + 0.3
 
-    def _degrees(self, tree: Syntax) -> tuple[int, int] | None:
+    def _degrees(self, tree: Syntax) -> Degrees | None:
         """Return the least and the greatest power of the small parameters, if a tree is a sum of such."""
         subject = self._sample.subject
         if (names := free_names(tree)) and names <= subject.study.shaping:
@@ -119,6 +148,8 @@ class Limit:
         if isinstance(tree, Call) and all(isinstance(child, Number) for child in children(tree)):
             before, after = self._sample.values(tree)
             return (0, 0) if before.overlaps(after) else None  # Such as the moment G*''(0).
+        if isinstance(tree, Call) and tree.name in _PIECEWISE:
+            return self._degrees_of_piece(tree)
         parts = [self._degrees(child) for child in children(tree)]
         known = [part for part in parts if part is not None]
         if len(known) < len(parts) or not self._sample.is_plain(tree):
@@ -137,7 +168,21 @@ class Limit:
                 return _product([(int(text), known[0])])
             case Power(_, Sum(((-1, Number(text)),))) if text.isdigit():
                 return _product([(-int(text), known[0])])
+            case Power(_, exponent) if known[0][0] == known[0][1] != 0 and known[1] == (0, 0):
+                power = real_float(self._sample.values(exponent)[0])  # Such as a Weibull shape.
+                return _product([(power, known[0])]) if math.isfinite(power) else None
         return (0, 0) if all(part == (0, 0) for part in known) else None
+
+    def _degrees_of_piece(self, tree: Call) -> Degrees | None:
+        """Return the degrees of a step or a choice, if the small parameters do not move its breakpoints."""
+        deciding = tree.arguments[:1] if tree.name == "if" else tree.arguments
+        if any(free_names(part) & set(self.regime.small) for part in deciding):
+            return None
+        values = self._sample.values(tree)
+        if tree.name != "if":
+            return (0, 0) if values[0].overlaps(values[1]) else None
+        taken = (x for x in tree.arguments[1:] if all(map(acb.overlaps, values, self._sample.values(x))))
+        return next(map(self._degrees, taken), None)
 
     def _error_order(self, tree: Syntax) -> float:
         if len(self._sample.truth) < 2:
@@ -182,7 +227,7 @@ def limits(subject: Subject, used: set[str], error: float) -> Iterator[Limit]:
         yield Limit(subject, Regime((subject.time,)))
 
 
-def _product(factors: list[tuple[int, tuple[int, int]]]) -> tuple[int, int] | None:
+def _product(factors: list[tuple[float, Degrees]]) -> Degrees | None:
     if any(power < 0 and low != high for power, (low, high) in factors):
         return None
     return sum(power * low for power, (low, _) in factors), sum(power * high for power, (_, high) in factors)

@@ -185,6 +185,12 @@ class Subject:
         found = (self.sampler.onto(gap, self.inside(point)) for point in points for gap in gaps)
         return [self._named(point) for point in found if point is not None]
 
+    @cached_property
+    def has_steps(self) -> bool:
+        """Whether the quantity or the claim has a floor or a ceiling, as it has between inspections."""
+        own = self.formula is not None and self.formula.has(sympy.floor, sympy.ceiling)
+        return own or self.scope.meaning.has(sympy.floor, sympy.ceiling)
+
     def on_steps(self, points: Iterable[Point]) -> list[Point]:
         """Return points like `points` at which a floor or a ceiling of parameters has a whole argument.
 
