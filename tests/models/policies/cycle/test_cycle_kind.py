@@ -313,3 +313,16 @@ def test_a_searched_quantile_is_refused_in_a_minimum_and_in_a_simulation():
 def test_a_total_with_cases_in_a_branch_keeps_its_variable(amount, expected):
     model = Cycle({"X": "Exponential(rate=1)"}, "X", f"if(X > 1, {amount}, 0)")
     assert model.compile("cycle_cost", symbolic=["a"])(a=2) == pytest.approx(expected / math.e)
+
+
+def test_a_parameter_that_is_given_a_value_later_is_no_decision():
+    lines = ({"X": "Uniform(low=0, high=10)"}, "min(X, T) + d", "if(X < T, 5, 1)")
+    best = Cycle(*lines).with_values(d=2).optimize()
+    # (1 + 0.4 T)/(2 + T - T^2/20) is least where T^2 + 5 T - 10 = 0.
+    assert best.at == {"T": pytest.approx((math.sqrt(65) - 5) / 2)}
+
+
+def test_a_random_index_may_count_the_entries_that_are_passed():
+    random = {"X": "Uniform(low=0, high=10)", "K": "1 + sum(if(X > x[k], 1, 0), k, 1, 2)"}
+    model = Cycle(random, "x[K]", "K", parameters={"x": [4, 7, 10]})
+    assert model.evaluate("cycle_length") == pytest.approx(0.4 * 4 + 0.3 * 7 + 0.3 * 10)

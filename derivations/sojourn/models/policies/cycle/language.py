@@ -140,6 +140,9 @@ class RandomTranslator(Translator):
             raise self.error(f"{name} is no sequence.", f'Write {name} alone, or declare it as "{name}[k]".')
         return self._term(name, self.value(parse(text, self.place)))
 
+    def element(self, name: str, index: sympy.Expr) -> sympy.Expr:
+        return super().element(name, hidden(index) if index.has(Random) else index)
+
     def call(self, tree: Call) -> sympy.Expr:
         name = tree.name
         if name in self.names:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, ClassVar, Self
@@ -205,6 +205,12 @@ class CycleSpec(Spec):
     def amounts(self) -> list[sympy.Expr]:
         """Return those of the length, the cost and the uptime that are given."""
         return [amount for amount in (self.length, self.cost, self.uptime) if amount is not None]
+
+    def overridden(self, names: Iterable[str]) -> Self:
+        """Return the spec in which a parameter that is given a value is no decision, if others remain."""
+        given = set(names)
+        left = tuple(name for name in self.decisions if name not in given)
+        return replace(self, decisions=left) if left and left != self.decisions else self
 
     def goal(self) -> Goal | None:
         if self.length is None or (self.cost is None and self.uptime is None):
