@@ -157,6 +157,19 @@ def test_a_time_that_may_be_negative_is_a_condition_and_a_guard():
             ask()
 
 
+@pytest.mark.parametrize("weight", ["exp(a*t)", "(1 + a)^t", "(1 + exp(a*t))"])
+def test_a_quantity_that_dies_out_does_not_beat_a_weight_that_may_grow(weight):
+    model = sojourn.Model(UNIT | {"parameters": {"lam": 1, "mu": 2, "a": -0.5}})
+    late = model.derive(f"at(reliability*{weight}, inf)", ["a"])
+    holds = sympy.And(*late.conditions)
+    assert late.expr == 0
+    assert [bool(holds.subs(model.symbols["a"], a)) for a in (-0.5, 3)] == [True, False]
+    function = late.compile(backend="numpy")
+    assert function(a=-0.5) == 0
+    assert math.isnan(function(a=3))
+    assert model.evaluate(f"at(availability*{weight}, inf)", a=3, check=False) == math.inf
+
+
 def test_a_question_teaches_the_next_one_nothing():
     model = sojourn.Model(UNIT)
     model.derive("sf(Weibull(shape=k, scale=1), x)")

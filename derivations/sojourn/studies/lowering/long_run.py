@@ -83,7 +83,21 @@ class LongRun(Views):
         if isinstance(expr, sympy.floor | sympy.ceiling | sympy.sign) and t not in late.free_symbols:
             gap = parts[0] if isinstance(expr, sympy.sign) else parts[0] - late
             return Provided.of(late, gap, "!=", 0, _NO_RULE)
-        return late
+        return self._unless_outgrown(late, parts) if expr.is_Mul else late
+
+    def _unless_outgrown(self, late: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
+        """Guard a product against 0 times exp(oo*a), which SymPy takes for 0 whatever the sign of a."""
+        rates = {
+            power.exp.xreplace({sympy.oo: sympy.S.One, -sympy.oo: sympy.S.NegativeOne})
+            for factor in factors
+            for power in factor.atoms(sympy.exp)
+            if sympy.Mul.make_args(power.exp)[0].is_infinite
+        }
+        rest = [factor for factor in factors if factor.has(*NODES) and t not in factor.free_symbols]
+        if not rates or not rest:
+            return late
+        nonzero = Provided.of(late, sympy.Mul(*rest), "!=", 0, _NO_RULE)
+        return sympy.Piecewise((late, sympy.And(*(rate <= 0 for rate in rates))), (nonzero, True))
 
     def _average(self, expr: sympy.Expr) -> sympy.Expr:
         if runs_with(expr, t):
