@@ -417,3 +417,31 @@ def test_an_optimum_that_is_printed_past_the_jump_of_a_constraint_warns(limit, w
     model = sojourn.Model({"kind": "formulas", "define": {"C": "1/x"}})
     notes = model.optimize(minimize="C", over={"x": [1, 10]}, subject_to=[limit]).notes
     assert any("by a jump" in note for note in notes) == warns
+
+
+REPAIRED = sojourn.Chain({"ok -> bad": "lam", "bad -> ok": "mu"}, up=["ok"], parameters={"lam": 0.2, "mu": 1})
+
+
+@pytest.mark.parametrize("nines", [5, 9, 15])
+@pytest.mark.parametrize("sign", [">=", "=="])
+def test_a_target_of_many_nines_keeps_its_digits(nines, sign):
+    target = f"steady(availability) {sign} 0.{'9' * nines}"
+    found = REPAIRED.optimize(minimize="mu", over={"mu": [0, INF]}, subject_to=[target])
+    assert found.value == pytest.approx(0.2 * (10**nines - 1), rel=1e-12)
+    assert found.active == (target,)
+
+
+def test_a_target_of_many_nines_that_is_exceeded_is_not_active():
+    target = "steady(availability) >= 1 - 1e-15"
+    found = REPAIRED.optimize(minimize="mu + 1e30/mu", over={"mu": [0, INF]}, subject_to=[target])
+    assert (found.status, found.active) == ("interior", ())
+
+
+def test_a_table_over_targets_of_many_nines_keeps_their_digits():
+    table = REPAIRED.optimize_each(
+        {"goal": ["1 - 1e-9", "1 - 1e-14"]},
+        maximize="t",
+        over={"t": [0, INF]},
+        subject_to=["reliability >= goal"],
+    )
+    assert list(table["t"]) == pytest.approx([-math.log1p(-x) / 0.2 for x in (1e-9, 1e-14)], rel=1e-12, abs=0)

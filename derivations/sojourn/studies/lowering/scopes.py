@@ -40,6 +40,8 @@ Scope = Mapping[str, sympy.Expr]
 """The parameters that are bound, each to a number or a dummy."""
 _WRITTEN_OUT = 12
 """A sum over a parameter of the model with up to this many terms is written out."""
+_NEARLY = sympy.Rational(1, 1000)
+"""A constant this near to 1 costs a probability three digits when it is taken from it."""
 MAX_SHAPES = 200
 """The most terms of a sum over a parameter that shapes the model."""
 
@@ -100,7 +102,10 @@ class _Lowering:
         return sympy.Piecewise(*cases)
 
     def _add(self, parts: list[sympy.Expr]) -> sympy.Expr:
-        """Return a sum, with 1 - X as the complement of X, which is derived without cancellation."""
+        """Return a sum, with 1 - X as the complement of X, which is derived without cancellation.
+
+        The distance from a target of many nines, X - 0.99999, cancels too, and is written likewise.
+        """
         constant, rest = sympy.Add(*parts).as_coeff_Add()
         found = {}
         for part in sympy.Add.make_args(rest):
@@ -110,9 +115,11 @@ class _Lowering:
                 other = getattr(measures.get(value.term.name), "complement", None)
                 if other in measures and value.term.view in (View.POINT, View.MEAN, View.STEADY):
                     found[part] = factor, altered(value, name=other)
-        if constant + sum(factor for factor, _ in found.values()) != 0:
+        left = constant + sum(factor for factor, _ in found.values())
+        if not found or not abs(left) < _NEARLY * abs(constant):
             return constant + rest
-        return rest - sympy.Add(*found) - sympy.Add(*(factor * other for factor, other in found.values()))
+        complements = sympy.Add(*(factor * other for factor, other in found.values()))
+        return left + rest - sympy.Add(*found) - complements
 
     def _inside(
         self, body: sympy.Expr, variable: sympy.Symbol, value: sympy.Expr, scope: Scope

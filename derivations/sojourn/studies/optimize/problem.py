@@ -18,7 +18,7 @@ from sojourn.core.deadline import checkpoint
 from sojourn.core.errors import InputError, LimitError, SojournError, suggest
 from sojourn.core.language import parse, quoted
 from sojourn.core.query import Value
-from sojourn.core.question import Element
+from sojourn.core.question import At, Element, Mean, Steady
 from sojourn.core.question_parser import QuestionParser
 from sojourn.core.spec import Decision, Goal
 from sojourn.core.symbols import parameter, s, t
@@ -179,6 +179,7 @@ class Problem:
         self.study = study.with_values({n: v for n, v in case.items() if study.variable(n) is None})
         self.sign = -1.0 if goal.maximize else 1.0
         self.objective = study.query(goal.quantity)
+        self._targets: set[str] = set()
         self.constraints = [
             constraint for text in goal.subject_to or () for constraint in self._constraints(text)
         ]
@@ -189,6 +190,8 @@ class Problem:
         self._shared = {
             n for n in shared if n in self.case and n not in study.shaping and 0 < self.case[n] < sympy.oo
         }
+        # A double holds few digits of the distance from 1 of a target of many nines.
+        self._shared -= {n for n in self._shared & self._targets if 0 < 1000 * (1 - self.case[n]) < 1}
         self._backend = "auto" if shared else "numpy"
         self.fixed = {name: float(value) for name, value in self.case.items() if name not in self._decided}
 
@@ -322,8 +325,23 @@ class Problem:
             parser = self.base.translator.fork()
             left, right = (parser.formula(side, place) for side in tree.operands)
             small, large = (right, left) if ">" in tree.operator else (left, right)
-            found.append(_constraint(text, small, large, tree.operator == "==", parser))
+            constraint = _constraint(text, small, large, tree.operator == "==", parser)
+            if self._is_in_nines(left, right) or self._is_in_nines(right, left):
+                # Near 1 any two probabilities are close, so it is their complements that give the size.
+                constraint = replace(constraint, size=Query(text, abs(1 - left) + abs(1 - right), parser))
+                self._targets |= {x.name for x in (left - right).free_symbols}
+            found.append(constraint)
         return found
+
+    def _is_in_nines(self, quantity: sympy.Expr, target: sympy.Expr) -> bool:
+        """Return whether a probability that has a complement is compared with a number such as 0.99999."""
+        while isinstance(quantity, At | Mean | Steady):
+            quantity = quantity.args[0]
+        if not isinstance(quantity, Value):
+            return False
+        measure = self.base.translator.measures.get(quantity.term.name)
+        level = target.xreplace({parameter(name): x for name, x in self.study.values.items()})
+        return bool(getattr(measure, "complement", None) and level.is_Rational and 0 < 1000 * (1 - level) < 1)
 
     def _axis(self, decision: Decision) -> Axis:
         study, name = self.study, self._argument(decision.name)
