@@ -503,3 +503,12 @@ def test_an_update_held_in_range_by_min_or_max_is_a_step():
     n = np.arange(1, 6)
     found = in_sizes(model, "steady(unavailability)").compile(backend="numpy")(n=n)
     np.testing.assert_allclose(found, 2 / (3 ** (n + 1) - 1), rtol=1e-12)
+
+
+@pytest.mark.parametrize("rate", ["lam", "lam + a*j"])
+def test_a_density_for_every_size_has_its_value_at_the_start(rate):
+    rule = {"when": "j < n", "rate": rate, "to": {"j": "j + 1"}}
+    values = {"n": 3, "lam": 0.25, "a": 0.5}
+    model = sojourn.Rules({"j": [0, "n"]}, {"fail": rule}, down="j == n", parameters=values)
+    start = model.derive("failure_frequency(0)", ["n", "a"]).expr
+    assert [start.subs(model.symbols["n"], n).doit() for n in (1, 2, 5)] == [sympy.Rational(1, 4), 0, 0]

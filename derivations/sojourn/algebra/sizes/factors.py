@@ -9,6 +9,7 @@ import sympy
 from sympy import factorial
 
 from sojourn.algebra.sizes.facts import Facts
+from sojourn.core.symbols import t
 from sojourn_codegen.landmarks import innermost_last
 
 _SIGN = 6.0
@@ -121,7 +122,11 @@ def _alike(powers: Powers) -> list[sympy.Expr]:
             groups[side * rest].append((base, side, side * number))
     for rest, members in groups.items():
         ways = [sympy.Mul(*(_power(base, side * (rest + number)) for base, side, number in members))]
+        # What is 0, or may be at the start, must not become a divisor.
+        vanishing = [(side, number) for base, side, number in members if base == 0 or base.has(t)]
         for _, flip, shared in members:
+            if any(side != flip or side * (k - shared) < 0 for side, k in vanishing):
+                continue
             whole = sympy.Mul(*(base ** (side * flip) for base, side, _ in members))
             others = (base ** (side * (number - shared)) for base, side, number in members)
             ways.append(sympy.Mul(_power(whole, flip * (rest + shared)), *others))
