@@ -396,7 +396,7 @@ def test_an_approximation_is_tried_at_the_smallest_sizes():
     assert found.verdict == "wrong" and found.comparison.at["n"] == found.comparison.at["k"]
 
 
-def covered(c):
+def with_coverage(c):
     rules = {
         "fail": {"when": "up", "rate": "c*(n - j)*lam", "to": {"j": "j + 1"}},
         "crash": {"when": "up", "rate": "(1 - c)*(n - j)*lam", "to": {"j": "n"}},
@@ -407,13 +407,13 @@ def covered(c):
 
 
 def test_a_leading_term_is_judged_at_the_coverage_that_it_does_not_name():
-    found = covered(1).with_values(n=2).derive("mttf").check("mu/(2*lam^2)")
+    found = with_coverage(1).with_values(n=2).derive("mttf").check("mu/(2*lam^2)")
     assert found.verdict == "approximation" and "c = 1" in found.notes[-1]
 
 
 @pytest.mark.parametrize("c", [1, 0.9])
 def test_a_leading_term_says_if_the_models_values_remove_it(c):
-    notes = covered(c).derive("leading(mttf, lam)", symbolic=["all", "n"]).notes
+    notes = with_coverage(c).derive("leading(mttf, lam)", symbolic=["all", "n"]).notes
     assert any("other terms lead" in note for note in notes) == (c == 1)
 
 
