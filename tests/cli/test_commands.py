@@ -155,3 +155,8 @@ def test_a_root_without_a_formula_is_said_in_words(tmp_path):
     rates = "".join(f'"{k} -> {k + 1}" = 1\n"{k + 1} -> {k}" = 3\n' for k in range(3))
     (tmp_path / "m.toml").write_text(f'down = ["3"]\n[rates]\n{rates}')
     assert r"least\ root\ of" in run("derive", tmp_path / "m.toml", "steady(hazard)", "--latex").stdout
+
+
+def test_optimize_says_that_the_only_decision_cannot_be_set():
+    result = run("optimize", "dong", "--set", "tau=5")
+    assert result.exit_code == 0 and "--set does not fix tau" in result.stderr

@@ -397,3 +397,14 @@ def test_the_cases_of_an_integral_stay_inside_it_under_a_sum():
     inner = "at(if(t < 1, integral(lam*reliability, lam, 1, 2), 1), t - u)"
     found = sojourn.Model(UNIT).evaluate(f"sum(at(integral({inner}, u, 0, t), k), k, 1, 2)")
     assert found == pytest.approx(2 * (1 - math.exp(-1) + math.exp(-2)) + 1)
+
+
+def test_a_law_may_take_a_quantity_for_a_parameter_if_that_suits_it():
+    model = sojourn.Model(UNIT)
+    function = model.compile("sf(Exponential(rate=1/mttf), t)", "all", backend="numpy")
+    assert function(2, lam=0.3) == pytest.approx(math.exp(-0.6))
+    rate = "cdf(Exponential(rate=2 - mttf), 1)"
+    assert model.evaluate(rate) == pytest.approx(1 - math.exp(-1))
+    assert math.isnan(model.compile(rate, "all", backend="numpy")(lam=0.25))
+    with pytest.raises(sojourn.InputError):
+        model.evaluate(rate, lam=0.25)

@@ -69,12 +69,14 @@ def _work(
     given = read_goal(Table(keys | {"subject_to": constraints}, origin))
     goal = completed(study, given, opened.values.keys() - {decision.name for decision in given.over})
 
+    unused = [decision.name for decision in goal.over if decision.name in opened.values]
     if not (opened.listed or table.output or table.latex):
         from sojourn.reports.results import optimum_json, optimum_text
 
         found = optimize(study, goal, opened.cases.row(0))
         output = json.dumps(optimum_json(found), ensure_ascii=False) if table.as_json else optimum_text(found)
-        return Outcome(output)
+        said = f"Warning: --set does not fix {', '.join(unused)}: nothing would be left to vary. Use `eval`."
+        return Outcome(output, messages=[said] * bool(unused and not given.over))
     with workers(table, "Optimising") as crew:
         sweep = optimize_each(study, goal, opened.cases, crew)
     numbers = {

@@ -8,10 +8,12 @@ from collections.abc import Callable, Mapping
 
 import sympy
 from sympy.core.symbol import Str
+from sympy.logic.boolalg import Boolean
 
 from sojourn.core.description import Description
 from sojourn.core.errors import InputError, Place, nearest, suggest
 from sojourn.core.language import parse
+from sojourn.core.laws import Law
 from sojourn.core.measure import Term
 from sojourn.core.question import (
     At,
@@ -33,6 +35,7 @@ from sojourn.core.syntax import Call, Index, Name, Number, Product, Syntax, chil
 from sojourn.core.translator import FUNCTIONS, Translator
 
 MAX_ORDER = 8
+_TIMES_AND_RATES = ("mttf", "mean_up_time", "mean_down_time", "hazard", "failure_frequency")
 _OVER_TIME: dict[str, Callable[[sympy.Expr], sympy.Expr]] = {
     "steady": Steady,
     "mean": Mean,
@@ -215,6 +218,15 @@ class QuestionParser(Translator):
         if name not in self.declared and self._meant(name):
             raise self._unknown(name)
         return super().call(tree)
+
+    def open_needs(self, law: Law) -> Boolean:
+        def is_open(need: sympy.Basic) -> bool:
+            terms = (x for x in need.atoms(Value) if x.term.name in _TIMES_AND_RATES)
+            plain = need.replace(lambda x: isinstance(x, Steady | At), lambda x: x.body)
+            return plain.xreplace({x: sympy.Dummy(positive=True) for x in terms}) is not sympy.true
+
+        needs = (x.condition for x in law.requirements())
+        return sympy.And(*(need for need in needs if need.has(Value) and is_open(need)))
 
     def called(self, meaning: sympy.Expr, tree: Call) -> sympy.Expr:
         variable = self._argument(meaning)

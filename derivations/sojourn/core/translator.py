@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy
 from mpmath.libmp import NoConvergence
+from sympy.logic.boolalg import Boolean
 
 from sojourn.core import exact, limits
 from sojourn.core.deadline import OutOfTime, checkpoint, deadline
@@ -276,7 +277,8 @@ class Translator:
                 self.laws.append(Differentiated(law.function, place=law.place))
             self.nonnegative |= law.nonnegative()
             own = {"quantile": quantile, "renewal": renewals}.get(name)
-            return own(law, self.extent(point)) if own else getattr(law, name)(self.extent(point))
+            value = own(law, self.extent(point)) if own else getattr(law, name)(self.extent(point))
+            return only_where(value, self.open_needs(law))
         if name in self.declared:
             raise self.error(f"{name} is a parameter, not a function.", f"Write {name}*(...) to multiply.")
         known = [*self.operators, *FUNCTIONS, *LAWS, *self.definitions]
@@ -284,6 +286,10 @@ class Translator:
         if len(tree.arguments) == 1 and isinstance(tree.arguments[0], Sum):
             cure = f"To multiply, write {name}*(...). {cure}"
         raise self.error(f"there is no function {name!r}.", cure)
+
+    def open_needs(self, law: Law) -> Boolean:
+        """Return what a law needs, and the values of the parameters do not settle."""
+        return sympy.true
 
     def function_of(self, name: str, function: Any, values: list[sympy.Expr]) -> sympy.Expr:
         """Return one of the language's functions at these values."""

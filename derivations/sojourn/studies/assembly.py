@@ -150,7 +150,7 @@ class Assembly:
                 self._branches.pop()
             if condition is sympy.true:
                 break
-        return sympy.Piecewise(*cases)
+        return sympy.Piecewise(*cases) if cases else sympy.nan
 
     def _provided(self, node: Provided, parts: Definitions, named: bool) -> sympy.Expr:
         left = self._walk(node.left, parts)

@@ -265,7 +265,8 @@ class Result:
         laws = [substitute(law, self.binding.rule) for law in self.study.translator.laws]
         found = [*self.binding.spec.requirements(), *(r for law in laws for r in law.requirements())]
         found += substitute(tuple(self._domain.requirements), self._outside)
-        return [r for r in dict.fromkeys(found) if r.condition is not sympy.true]
+        # A need that holds a quantity is part of the question itself.
+        return [r for r in dict.fromkeys(found) if not (r.condition is sympy.true or r.condition.has(Value))]
 
     def renamed(self, formula: Formula) -> Formula:
         """Return a formula with t and s as the results name them."""

@@ -67,3 +67,8 @@ def test_a_function_that_holds_a_sum_is_simulated(formula, expected):
 def test_a_renewal_function_at_a_random_time_is_refused_by_the_simulator():
     with pytest.raises(LimitError, match="use `eval`"):
         Cycle(LIFE).simulate("expect(renewal(Gamma(shape=2, rate=1), X))", runs=1000)
+
+
+def test_an_index_may_hold_another():
+    model = Cycle({"U[k]": "Exponential(rate=k)"}, "U[if(U[1] > 1, 1, 2)]", "1")
+    assert model.evaluate("cycle_length") == pytest.approx(2 / math.e + (1 - 1 / math.e) / 2)
