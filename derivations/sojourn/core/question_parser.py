@@ -230,6 +230,8 @@ class QuestionParser(Translator):
 
     def called(self, meaning: sympy.Expr, tree: Call) -> sympy.Expr:
         variable = self._argument(meaning)
+        if variable is None:
+            self._refuse_point(meaning)
         if variable is None or variable == self._time:
             return super().called(meaning, tree)
         (point,) = self.arguments(tree, 1, 1, f"{tree.name}({variable})")
@@ -238,9 +240,7 @@ class QuestionParser(Translator):
     def at(self, meaning: sympy.Expr, read: Callable[[], sympy.Expr], point: sympy.Expr) -> sympy.Expr:
         variable = self._argument(meaning)
         if variable is None:
-            if meaning.has(Value) and (goal := self.spec.goal()) and not goal.over:
-                cause = "the quantity depends neither on t nor on a decision, so it has no value at a point."
-                raise self.error(cause, 'Name what varies under [define], as in "C(T)" = "cost_rate".')
+            self._refuse_point(meaning)
             return meaning
         if variable == self._time:
             if self._in_law and self.is_plain(meaning):
@@ -261,13 +261,18 @@ class QuestionParser(Translator):
     def is_plain(self, meaning: sympy.Expr) -> bool:
         return not meaning.has(Value, Mean, Steady, Laplace, Periodic)
 
+    def _refuse_point(self, meaning: sympy.Expr) -> None:
+        if meaning.has(Value) and self.spec.goal():
+            cause = "the quantity depends neither on t nor on a single decision, so it takes no argument."
+            raise self.error(cause, 'Name what varies under [define], as in "C(T)" = "cost_rate".')
+
     def _argument(self, meaning: sympy.Expr) -> sympy.Symbol | None:
         """Return the x of ``X(x)``: time, or else s, or else the model's own decision, such as T or N."""
         for variable in (self._time, s):
             if variable in meaning.free_symbols:
                 return variable
-        goal = self.spec.goal()
-        return parameter(goal.over[0].name) if goal and goal.over and meaning.has(Value) else None
+        decision = self.spec.argument()
+        return parameter(decision) if decision and meaning.has(Value) else None
 
     def _order(self, tree: Syntax) -> sympy.Integer:
         count = self.value(tree)

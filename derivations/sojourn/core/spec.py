@@ -189,6 +189,11 @@ class Spec(ABC):
         """Return what to optimise when the file does not say."""
         return None
 
+    def argument(self) -> str | None:
+        """Return the decision that the 5 in ``cost_rate(5)`` stands for, if one does."""
+        goal = self.goal()
+        return goal.over[0].name if goal and goal.over else None
+
     def assumptions(self) -> Sequence[str]:
         """Return the sentences that describe the process to a reader."""
         return ()

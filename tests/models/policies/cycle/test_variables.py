@@ -43,11 +43,18 @@ def test_a_definition_follows_a_bound_variable():
     assert model.evaluate("expect(integral(b, T, 0, X))") == pytest.approx(16)
 
 
-def test_a_point_is_not_dropped_when_there_is_no_decision():
-    model = Cycle(LIFE, "min(X, T)", "1", parameters={"T": 2}, define={"C(T)": "cost_rate"})
-    with pytest.raises(InputError, match="neither on t nor on a decision"):
+@pytest.mark.parametrize("values", [{}, {"T": 2}])
+def test_the_only_parameter_of_the_length_is_the_argument_of_a_rate(values):
+    model = Cycle(LIFE, "min(X, T)", "1", parameters=values)
+    assert model.evaluate("cost_rate(3)") == pytest.approx(0.5 / (1 - math.exp(-1.5)))
+
+
+@pytest.mark.parametrize("values", [{}, {"T": 2, "d": 0}])
+def test_a_point_is_refused_when_it_could_stand_for_either_of_two(values):
+    model = Cycle(LIFE, "min(X, T) + d", "1", parameters=values, define={"C(T)": "cost_rate"})
+    with pytest.raises(InputError, match="nor on a single decision"):
         model.evaluate("at(cost_rate, 3)")
-    assert model.evaluate("C(3)") == pytest.approx(0.5 / (1 - math.exp(-1.5)))
+    assert model.evaluate("C(3)", d=0) == pytest.approx(0.5 / (1 - math.exp(-1.5)))
 
 
 def test_the_cure_for_an_expectation_within_another_works():

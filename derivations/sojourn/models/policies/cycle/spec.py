@@ -222,6 +222,10 @@ class CycleSpec(Spec):
         )
         return Goal("cost_rate", over=over) if self.cost is not None else Goal("availability", True, over)
 
+    def argument(self) -> str | None:
+        names = self.decisions or tuple(names_in(self.length or ()))
+        return names[0] if len(names) == 1 else None
+
     def bind(self, values: Mapping[sympy.Symbol, sympy.Expr]) -> Self:
         self._refuse_infinite(sympy.Tuple(*self.amounts(), *self.formulas.values()), values)
         self._refuse_no_step(sympy.Tuple(*self.amounts()), values)
