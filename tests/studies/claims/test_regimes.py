@@ -184,3 +184,18 @@ def test_an_expansion_must_hold_in_every_piece(study, claim, expected):
 )
 def test_an_expansion_may_have_powers_that_are_not_whole(claim, expected):
     assert judge(WEIBULL, "unreliability", claim).verdict == expected
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        ("0.333*mu/lam^2", "approximation"),
+        ("0.334*mu/lam^2", "wrong"),
+        ("(4.0*lam + mu)/(3.1*lam^2)", "wrong"),
+        ("(5*lam + 1.00*mu)/(3.00*lam^2)", "wrong"),
+    ],
+)
+def test_decimals_excuse_no_more_than_their_own_rounding(claim, verdict):
+    rates = {"2 -> 1": "3*lam", "1 -> 0": "lam", "1 -> 2": "mu"}
+    pair = sojourn.Chain(rates, down=["0"], parameters={"lam": 0.001, "mu": 1})._study
+    assert judge(pair, "mttf", claim).verdict == verdict

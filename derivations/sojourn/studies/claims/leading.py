@@ -21,7 +21,7 @@ from sojourn.core.syntax import Call, Name, Number, Power, Product, Sum, Syntax,
 from sojourn.studies.claims.rounding import leeway
 from sojourn.studies.claims.sample import Sample, real_float
 from sojourn.studies.claims.subject import Point, Subject
-from sojourn.studies.claims.trees import free_names
+from sojourn.studies.claims.trees import free_names, walk
 
 Degrees = tuple[float, float]
 """The least and the greatest power of the small parameters in a sum of such powers."""
@@ -117,8 +117,31 @@ class Limit:
     def _is_rounded(self, tree: Syntax) -> bool:
         """Return whether a single term is the leading one but for the rounding of its decimals."""
         slack = sum(abs(column[1]) for column in leeway(self._sample, tree))
+        if not 0 < slack < abs(self._sample.truth[1]) / 20:
+            return False
+        rest = 10.0**-self._step  # Lopsided points are less near the limit.
+        return self._within_rounding(tree) and all(
+            x._within_rounding(tree, rest) for x in self._lopsided(tree)
+        )
+
+    def _within_rounding(self, tree: Syntax, rest: float = 0) -> bool:
+        moves = [column[1] for column in leeway(self._sample, tree)]
+        # A number that is rounded or cut stands for those from half a unit below it to one unit above.
+        slack, middle = sum(abs(x) for x in moves), self._sample.values(tree)[1] + sum(moves) * 0.249
         true = self._sample.truth[1]
-        return bool(abs(self._sample.values(tree)[1] - true) < slack < abs(true) / 20)
+        return bool(abs(middle - true) < slack * 3 / 4 + abs(true) * rest)
+
+    def _lopsided(self, tree: Syntax) -> Iterator[Limit]:
+        """Yield the limit with each parameter far smaller, so that no addend's rounding hides another."""
+        subject = self._sample.subject
+        if subject.scope.conditions or not any(isinstance(node, Sum) for _, node in walk(tree)):
+            return
+        counts = subject.study.spec.integers() | subject.study.translator.counts | subject.study.shaping
+        for name in sorted((free_names(tree) & set(subject.parameters)) - counts):
+            start = {**self._start, name: self._start[name] / 1000}
+            other = Limit(subject, self.regime, self._step, start)
+            if sum(x.is_finite() and not x.contains(0) for x in other._sample.truth) == 2:
+                yield other
 
     def _approaches(self, tree: Syntax) -> bool:
         if len(truth := self._sample.truth) < 2 or self._sample.subject.time in self.regime.small:
