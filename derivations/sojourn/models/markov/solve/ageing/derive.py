@@ -163,8 +163,9 @@ class AgeingSolver(Solver[Form, Derivation | None]):
     def hazard(self, node: HazardRate, form: Form) -> Derivation | None:
         view = node.density.view
         if view is View.STEADY:
-            cure = "Ask for the hazard at a time."
-            raise InputError("the hazard of an ageing chain has no long-run average.", cure, self.spec.place)
+            cure = "Ask for the hazard at a late time."
+            cause = "the long-run average of the hazard cannot be established for an ageing chain."
+            raise InputError(cause, cure, self.spec.place)
         if view is not View.POINT:
             return None
         (solution, up), (_, failing) = self.observed(node.survival), self.observed(node.density)
