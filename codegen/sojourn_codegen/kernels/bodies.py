@@ -19,6 +19,7 @@ from sojourn_codegen.formula import Formula
 from sojourn_codegen.kernels.functions import of
 from sojourn_codegen.landmarks import JUMPING, Structure, substituted
 from sojourn_codegen.markov_renewal import MarkovRenewal
+from sojourn_codegen.nodes import OdeAction
 from sojourn_codegen.program.gradient import gradient
 from sojourn_codegen.program.graph import Body, Call, Graph, Value
 from sojourn_codegen.program.kernel import Kernel, Wanted, Writer
@@ -75,6 +76,8 @@ def vanishes(slope: sympy.Expr, intercept: sympy.Expr, point: sympy.Expr) -> boo
 
 
 def _jumps(part: sympy.Basic) -> bool:
+    if isinstance(part, OdeAction):  # Its derivative in the place of a step of a rate jumps there.
+        return any(rate.has(*JUMPING) for _, _, rate in part.entries)
     return isinstance(part, JUMPING) or (isinstance(part, MarkovRenewal) and part.jumps)
 
 

@@ -182,3 +182,13 @@ def test_the_mean_of_two_stages_has_a_derivative_in_the_weibull_shape(backend):
     expected = mpmath.diff(lambda k: 3 * mpmath.gamma(1 + 1 / k), 2.5)
     found = model.compile("diff(mttf, k)", ["k"], backend=backend)(k=2.5)
     assert found == pytest.approx(float(expected), rel=1e-9)
+
+
+def test_a_cost_has_a_derivative_in_the_time_at_which_a_rate_steps():
+    model = wearing(
+        "2*t/9", "if(t < b, 0.5, 1.5)", parameters={"b": 1.5}, rewards={"cost": {"worn -> dead": 1}}
+    )
+    slope = model.compile("diff(integral(cost, t, 0, 3), b)", backend="numpy")()
+    # A later step spares those that are worn by then, at the difference of the two rates.
+    worn = mpmath.quad(lambda u: 2 * u / 9 * mpmath.exp(-(u**2) / 9 - (1.5 - u) / 2), [0, 1.5])
+    assert slope == pytest.approx(float(-worn * mpmath.exp(-2.25)), rel=1e-8)
