@@ -127,3 +127,11 @@ def test_a_product_has_its_slope_where_a_factor_is_zero(text, a, expected):
 def test_a_quantile_may_stand_in_a_condition():
     function = formulas().compile("if(quantile(Exponential(rate=1), p) > 1, 1, 2)", backend="numpy")
     assert list(function(p=[0.5, 0.9, 2])) == pytest.approx([2, 1, math.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    "law", ["Hazard(2*t/9)", "Survival(exp(-(t/3)^2))", "Weibull(shape=2, scale=3, location=g)"]
+)
+def test_a_small_quantile_of_a_written_law_keeps_its_digits(law):
+    model = formulas(parameters={"g": 0})
+    assert model.evaluate(f"quantile({law}, 1e-14)") == pytest.approx(3e-7, rel=1e-11, abs=0)

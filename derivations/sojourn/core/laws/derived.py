@@ -8,7 +8,7 @@ from sympy.core.relational import Relational
 
 from sojourn.core.errors import InputError
 from sojourn.core.laws.base import Law
-from sojourn.core.laws.custom import fresh
+from sojourn.core.laws.custom import Hazard, Written, fresh
 from sojourn.core.laws.discrete import Discrete, Geometric, Poisson
 from sojourn.core.laws.families import Constant, Exponential, Normal, Uniform, Weibull
 from sojourn.core.spec import expressions
@@ -71,8 +71,20 @@ def _inverse(law: Law, p: sympy.Expr) -> sympy.Expr:
             else total(sympy.Integral, above - below, u, zero, sympy.Integer(_SCORE))
         )
         return law.mu + law.sigma * score
-    short = _short(law.cdf(u, age=True), law.sf(u, age=True), p)
+    if isinstance(law, Written) and _has_plain_hazard(law, u):
+        # Its distribution function is 1 less something, which has no digits left where p is small.
+        short = Piecewise((1, sealed(law.cumulative_hazard(u, age=True)) < level), (0, True))
+    else:
+        short = _short(law.cdf(u, age=True), law.sf(u, age=True), p)
     return total(sympy.Integral, short, u, sympy.S.Zero, oo)
+
+
+def _has_plain_hazard(law: Written, u: sympy.Symbol) -> bool:
+    """Return whether the cumulative hazard is known by itself, and not as the logarithm of what may be 0."""
+    if isinstance(law, Hazard):
+        return True
+    known = law.cumulative_hazard(u, age=True)
+    return not known.has(oo, sympy.zoo, sympy.nan, log1p) and not any(x.has(u) for x in known.atoms(log))
 
 
 def _short(below: sympy.Expr, above: sympy.Expr, p: sympy.Expr) -> sympy.Expr:
