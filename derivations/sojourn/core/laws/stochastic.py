@@ -121,6 +121,14 @@ class Gathered(Real):
 class Hidden(Real):
     """A choice inside a condition, as values and conditions in turn. SymPy would rearrange a plain one."""
 
+    def __new__(cls, *parts: sympy.Basic) -> Any:
+        """Return the chosen value itself, once the conditions are decided and it can be compared."""
+        left = (case for case in zip(parts[::2], parts[1::2], strict=True) if case[1] is not sympy.false)
+        value, condition = next(left, (sympy.nan, sympy.false))
+        if condition is sympy.true and value.is_number and value.is_extended_real:
+            return value
+        return super().__new__(cls, *parts)
+
     def choice(self) -> sympy.Expr:
         """Return the choice itself."""
         return sympy.Piecewise(*zip(self.args[::2], self.args[1::2], strict=True))

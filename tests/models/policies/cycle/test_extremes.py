@@ -161,3 +161,10 @@ def test_sampling_does_not_judge_a_mean_that_lies_in_a_far_tail():
     model = Cycle({"G": "Geometric(p=0.51)"}, "2.01^G", "1")
     with pytest.warns(UserWarning, match="too rough"):
         assert model.evaluate("cycle_length", check=True) == pytest.approx(0.51 * 2.01 / (1 - 0.49 * 2.01))
+
+
+@pytest.mark.parametrize(("limit", "expected"), [(0.08, 1), (0.12, 0)])
+def test_a_hazard_that_turns_out_constant_is_compared_as_a_number(limit, expected):
+    law = "Weibull(shape=b, scale=10)"
+    model = Cycle({"X": law}, "X", f"if(hazard({law}, X) > h, 1, 0)", parameters={"b": 1, "h": limit})
+    assert model.evaluate("cycle_cost") == expected
