@@ -199,3 +199,20 @@ def test_decimals_excuse_no_more_than_their_own_rounding(claim, verdict):
     rates = {"2 -> 1": "3*lam", "1 -> 0": "lam", "1 -> 2": "mu"}
     pair = sojourn.Chain(rates, down=["0"], parameters={"lam": 0.001, "mu": 1})._study
     assert judge(pair, "mttf", claim).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("rest", "verdict"),
+    [
+        ("0.1667*(lam*T)^2", "approximation"),
+        ("0.166*(lam*T)^2 + 0.0417*(lam*T)^3", "approximation"),
+        ("0.1669*(lam*T)^2", "wrong"),
+        ("0.333*(lam*T)^2", "wrong"),
+    ],
+)
+def test_a_series_may_have_rounded_coefficients(rest, verdict):
+    tested = {"period": "T", "moves": {"bad -> ok": 1}}
+    unit = sojourn.Chain(
+        {"ok -> bad": "lam"}, up=["ok"], inspection=tested, parameters={"lam": 1e-4, "T": 100}
+    )
+    assert judge(unit._study, "steady(unavailability)", f"0.5*lam*T - {rest}").verdict == verdict

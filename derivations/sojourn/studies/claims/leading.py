@@ -18,7 +18,7 @@ import sympy
 from flint import acb
 
 from sojourn.core.syntax import Call, Name, Number, Power, Product, Sum, Syntax, children
-from sojourn.studies.claims.rounding import leeway
+from sojourn.studies.claims.rounding import leeway, with_fractions
 from sojourn.studies.claims.sample import Sample, real_float
 from sojourn.studies.claims.subject import Point, Subject
 from sojourn.studies.claims.trees import free_names, walk
@@ -79,7 +79,10 @@ class Limit:
 
     def expansion(self, tree: Syntax) -> bool:
         """Return whether a claim is the first terms of the series in the small parameters, and no more."""
-        return self._expansion(tree) and all(other._expansion(tree) for other in self._elsewhere)
+        return any(
+            self._expansion(meant) and all(other._expansion(meant) for other in self._elsewhere)
+            for meant in dict.fromkeys([tree, with_fractions(tree)])
+        )
 
     def approaches(self, tree: Syntax) -> bool:
         """Return whether a claim has the true leading term, and the true next one if that is a constant."""

@@ -8,8 +8,10 @@ the derived form is.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 from flint import arb, arb_mat
 
@@ -53,6 +55,20 @@ def with_implied_digits(tree: Syntax) -> Syntax | None:
         figures = len(Decimal(next(iter(decimals.values()))).as_tuple().digits)
         return Product(((1, Number(f"1.{'0' * max(figures - 1, 2)}")), (1, tree)))
     return None
+
+
+def with_fractions(tree: Syntax) -> Syntax:
+    """Return a claim with 1/6 for 0.1667, and so for each decimal that is a rounded simple fraction."""
+    for path, text in loose_numbers(tree)[0].items():
+        figures = len(Decimal(text).as_tuple().digits)
+        if 1 < figures < 30 and Decimal(text) > 0 and abs(Decimal(text).adjusted()) < 9:
+            value, step = Fraction(Decimal(text)), Fraction(unit(text))
+            # With a larger denominator, some fraction is that near to any number.
+            ratio = (value + step / 4).limit_denominator(max(math.isqrt(int(1 / step)), int(3 / value)))
+            if ratio != value and -step / 2 <= ratio - value < step:
+                parts = (1, Number(str(ratio.numerator))), (-1, Number(str(ratio.denominator)))
+                tree = replaced(tree, path, Product(parts))
+    return tree
 
 
 def _coefficients(tree: Syntax, path: Path = ()) -> Iterator[Path]:
