@@ -79,3 +79,15 @@ def test_a_renewal_function_at_a_random_time_is_refused_by_the_simulator():
 def test_an_index_may_hold_another():
     model = Cycle({"U[k]": "Exponential(rate=k)"}, "U[if(U[1] > 1, 1, 2)]", "1")
     assert model.evaluate("cycle_length") == pytest.approx(2 / math.e + (1 - 1 / math.e) / 2)
+
+
+def test_the_index_of_a_sum_may_be_the_length_of_a_step():
+    found = Cycle({"X": "Exponential(rate=1)"}).evaluate("expect(sum(ceil(X/k), k, 1, 2))")
+    assert found == pytest.approx(1 / -math.expm1(-1) + 1 / -math.expm1(-2))
+    with pytest.raises(InputError, match="may be zero"):
+        Cycle(LIFE).evaluate("expect(sum(ceil(X/k), k, 0, 2))")
+
+
+def test_a_simulation_names_the_renewal_function_that_it_cannot_take():
+    with pytest.raises(LimitError, match="renewal function"):
+        Cycle(LIFE).simulate("expect(renewal(Gamma(shape=2.5, rate=1), X))")

@@ -97,7 +97,7 @@ class CycleDeriver(FormDeriver):
             if (missing := self._missing(term, formula)) != 0 and guarded:
                 sound = writer(expectation(missing)) <= _NEGLIGIBLE
                 value = sympy.Piecewise((value, sound), (sympy.nan, True))
-            if guarded and (steps := [x for x in step_lengths(formula) if not x.is_nonzero]):
+            if guarded and (steps := _doubtful_steps(formula)):
                 value = sympy.Piecewise(
                     (value, sympy.And(*(sympy.Ne(x, 0) for x in steps))), (sympy.nan, True)
                 )
@@ -329,6 +329,17 @@ def _variance(formula: sympy.Expr, mean: Mean) -> sympy.Expr:
             (names.union(*(g[0] for g in joined)), sympy.Add(factor * part, *(g[1] for g in joined)))
         )
     return sympy.Add(*(mean("", part**2) - mean("", part) ** 2 for names, part in groups if names))
+
+
+def _doubtful_steps(formula: sympy.Expr) -> list[sympy.Expr]:
+    """Return the factors of step lengths that may be zero. Raises `Underivable` if an index decides."""
+    counted = {x.variable: sympy.Dummy(positive=True) for x in formula.atoms(Gathered) if x.low.is_positive}
+    factors = (x for step in step_lengths(formula) for x in sympy.Mul.make_args(step))
+    found = [x for x in factors if not x.xreplace(counted).is_nonzero]
+    if any(x.free_symbols - formula.free_symbols for x in found):
+        cause = "a sum rounds a quotient whose divisor may be zero in one of its terms."
+        raise Underivable(cause, "Start the sum at 1, and make the divisor a positive multiple of its index.")
+    return found
 
 
 def _counts_steps(formula: sympy.Expr) -> bool:

@@ -27,6 +27,7 @@ from sojourn.core.laws.stochastic import (
 from sojourn.core.measure import Term
 from sojourn.models.kind import Floats
 from sojourn.models.policies.cycle.spec import AT_A_POINT, CycleSpec
+from sojourn_codegen.renewal import RenewalFunction
 from sojourn_codegen.special import plain
 
 MOST_TERMS = 2_000
@@ -138,6 +139,9 @@ class Lines(ABC):
             body = expr.func(expr.function, *inner) if inner else expr.function
             kind = "sum" if isinstance(expr, sympy.Sum) else "product"
             return self._gathered(Gathered.of(kind, body, variable, low, high), bound)
+        if isinstance(expr, RenewalFunction):
+            cause = "a renewal function is taken at a random point."
+            raise LimitError(cause, "Count with a RenewalProcess under [random], or use `eval`.")
         if isinstance(expr, sympy.Integral | sympy.Sum | sympy.Lambda):
             cause = "a law that is an integral or a series is taken at a random point."
             raise LimitError(cause, "Write its formula out, or use `eval`.")
