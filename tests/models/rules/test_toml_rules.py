@@ -97,6 +97,33 @@ def test_formulas_of_the_state_are_expectations_in_a_sweep_over_the_size():
     assert check.passed
 
 
+@pytest.mark.parametrize(
+    "quantity",
+    [
+        "steady((failed - steady(failed))^2)",
+        "at((failed - failed(2))^2, 2)",
+        "steady(max(failed - steady(failed), 0))",
+        "steady(failed*(n - failed)/mttf)",
+        "steady(if(failed > 0, availability, 0))",
+    ],
+)
+def test_a_curved_formula_of_a_variable_and_a_quantity_is_refused(quantity):
+    with pytest.raises(InputError, match="not linear in failed"):
+        machines().evaluate(quantity)
+
+
+def test_arithmetic_on_means_stays_open():
+    model = machines({"repair": REPAIR | {"rate": "failed*mu"}})
+    q = 0.4 / 1.9
+    for quantity, value in {
+        "steady(sqrt(failed^2 - failed(t)^2))": math.sqrt(2 * q * (1 - q)),
+        "steady(failed^2/steady(failed))": 1 + q,
+        "steady(unavailability/failed)": q / 2,
+        "at((failed(t) - steady(failed))^2, 0)": 4 * q**2,
+    }.items():
+        assert model.evaluate(quantity) == pytest.approx(value)
+
+
 def test_sizes_stay_out_of_the_formula():
     crews = REPAIR | {"rate": "min(failed, r)*mu"}
     model = machines({"repair": crews}, {"r": 2, "c": 3}, rewards={"cost": "c*failed"})
