@@ -81,6 +81,14 @@ def test_leading_terms_pass_beside_another_tiny_parameter():
     assert unit.derive("leading(steady(availability), lam, order=2)").verify()
 
 
+def test_a_leading_term_may_be_far_smaller_than_the_next():
+    rates = {"a -> b": "lam + shock", "b -> a": "mu"}
+    unit = sojourn.Chain(rates, up=["a"], parameters={"lam": 1e-13, "shock": 1e-4, "mu": 0.1})
+    assert unit.derive("leading(steady(unavailability), shock)").verify()
+    with pytest.warns(UserWarning, match="Not checked"):
+        assert not unit.with_values(lam=1e-60).derive("leading(steady(unavailability), shock)").verify()
+
+
 def test_an_optimum_in_time_is_checked():
     found = sojourn.load("dong").optimize(minimize="availability", over={"t": [0, 3]})
     assert [check.passed for check in found.checks] == [True]

@@ -8,12 +8,14 @@ from functools import cache
 
 from flint import arb, ctx, fmpq, fmpq_mat
 
-from sojourn.studies.check.estimate import Undecided
+from sojourn.studies.check.estimate import OverBudget, Undecided
 from sojourn.studies.check.numbers import ZERO, Function, Number, ball, middle, power, size, tenth, widened
 
 _ACCURACY = 5
 """The power of the step at which the error of a difference falls."""
 _ATTEMPTS = 14
+_DEEP = (56, 150, 500)
+"""The halvings of the small parameters after which a first power is confirmed."""
 
 
 def digits_for(digits: float, order: int) -> float:
@@ -109,9 +111,24 @@ def _first_power(f: Function) -> tuple[fmpq, fmpq] | None:
         exponent = fmpq(guess.numerator, guess.denominator)
         miss = size(slope - exponent)
         if last and last[0] == exponent and miss < 1e-3 and (miss < last[1] / 2 or miss <= 2 * slope.rad()):
+            if any(_leaves_power(f, exponent, deep) for deep in _DEEP if deep > bits):
+                last = None
+                continue
             seen, gap = (x, miss) if miss > 2 * slope.rad() else (last[2], last[1])
             return exponent, min(middle(seen / (gap + slope.rad() + tenth(40)), 4), fmpq(2**10))
         last = exponent, miss, x
     if zeros == 10:
         return None
     raise Undecided("it does not start as a power of the small parameters.")
+
+
+def _leaves_power(f: Function, exponent: fmpq, bits: int) -> bool:
+    """Return whether a lower power with a tiny coefficient has taken over from `exponent` at 2^-`bits`."""
+    x = fmpq(1, 2**bits)
+    try:
+        slope = (ball(f(2 * x)) / ball(f(x))).log() / arb(2).log()
+    except OverBudget:
+        raise
+    except Undecided:
+        return False
+    return bool(slope.is_finite() and slope.rad() < 1e-3 and slope < exponent - fmpq(1, 100))
