@@ -408,3 +408,9 @@ def test_a_law_may_take_a_quantity_for_a_parameter_if_that_suits_it():
     assert math.isnan(model.compile(rate, "all", backend="numpy")(lam=0.25))
     with pytest.raises(sojourn.InputError):
         model.evaluate(rate, lam=0.25)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_derivative_in_time_has_no_amounts_at_the_inspections():
+    found = sojourn.Model(INSPECTED).evaluate("integral(diff(cost^2, t), t, 0, 3)", check=True)
+    assert found == pytest.approx(9 * (math.expm1(-0.2) ** 2 + math.expm1(-0.1) ** 2))

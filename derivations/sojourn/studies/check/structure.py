@@ -191,6 +191,8 @@ class Structure:
                 used, own = self.needs(part.point), {part.variable}
                 moving, inner = (group | own if used & group else group - own for group in (moving, inner))
                 return [Impulse(*(At(x, *part.args[1:]) for x in y)) for y in walk(part.body, moving, inner)]
+            if isinstance(part, DerivativeOf) and part.variable == t and t in moving:
+                return []  # A derivative in time is taken between the instants.
             if isinstance(part, SumOf) and (indices := _indices(part)):
                 return [x for k in indices for x in walk(At(part.body, part.variable, k), moving, inner)]
             if isinstance(part, Total):
