@@ -216,3 +216,33 @@ def test_a_series_may_have_rounded_coefficients(rest, verdict):
         {"ok -> bad": "lam"}, up=["ok"], inspection=tested, parameters={"lam": 1e-4, "T": 100}
     )
     assert judge(unit._study, "steady(unavailability)", f"0.5*lam*T - {rest}").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("quantity", "claim", "verdict"),
+    [
+        ("mttf", r"100, \quad \lambda = 0.02", "wrong"),
+        ("mttf", r"50, \quad \lambda = 2 \times 10^{-2}", "exact"),
+        ("mttf", r"\frac{1}{\lambda}, \quad \lambda = 0.02", "exact"),
+        ("steady(availability)", r"\frac{1}{2}, \quad \lambda = \mu", "exact"),
+        ("steady(availability)", "1/(1 + r), r = lam/mu, mu = 3", "exact"),
+        ("reliability", r"0.368, \quad t = 100", "rounded"),
+        ("reliability", r"0.368, \quad t = 200", "wrong"),
+    ],
+)
+def test_an_equation_for_a_parameter_or_the_time_is_a_condition(quantity, claim, verdict):
+    found = judge(UNIT, quantity, claim)
+    assert found.verdict == verdict and "It is judged only where" in found.notes[-1]
+
+
+def test_a_part_of_a_claim_may_have_the_name_of_a_parameter():
+    found = judge(UNIT, "reliability", r"e^{-t/\lambda}, \quad \lambda = 100")
+    assert found.verdict == "exact" and "lam is taken as its own definition" in found.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("sixth", "verdict"), [("0.17", "approximation"), ("0.16", "approximation"), ("0.18", "wrong")]
+)
+def test_two_figures_may_stand_for_a_fraction_in_a_series(sixth, verdict):
+    claim = f"1 - lam*t/2 + {sixth}*(lam*t)^2"
+    assert judge(UNIT, "mean(reliability)", claim).verdict == verdict

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +15,7 @@ from sojourn.core.laws.general import open_laws
 from sojourn.core.question import Value
 from sojourn.core.symbols import parameter, s, t
 from sojourn.core.syntax import Syntax
-from sojourn.studies.claims.reading import read_claim
+from sojourn.studies.claims.reading import Reading, read_claim
 from sojourn.studies.claims.rounding import with_implied_digits
 from sojourn.studies.claims.sizes import at_other_sizes, within_conditions
 from sojourn.studies.claims.subject import BITS, Scope, Subject
@@ -101,7 +102,37 @@ def _judge(
 ) -> Verdict:
     own = [symbol.name for symbol in study.query(quantity).tree.free_symbols]
     names = [*study.translator.known(), *study.parameters, *own, "t", "time"]
-    reading = read_claim(formula, names, place, functions)
+    variables = {*study.parameters, *own, "t", "time"}
+    reading = read_claim(formula, names, place, functions, variables)
+    judged = partial(_judge_sides, study, quantity, formula, own=own, place=place, at=at)
+    # A paper may also give a part of its formula a name that the model uses for something else.
+    hidden = {name for name in reading.fixed if any(name in free_names(side) for side in reading.sides)}
+    if not hidden:
+        return judged(reading)
+
+    def as_named_parts() -> Verdict:
+        found = judged(read_claim(formula, names, place, functions, variables - hidden))
+        note = f"In it, {', '.join(sorted(hidden))} is taken as its own definition says, not as the model's."
+        return replace(found, notes=(*found.notes, note))
+
+    try:
+        verdict = judged(reading)
+    except InputError:
+        return as_named_parts()
+    with suppress(InputError):
+        return verdict or as_named_parts() or verdict
+    return verdict
+
+
+def _judge_sides(
+    study: Study,
+    quantity: str,
+    formula: str,
+    reading: Reading,
+    own: list[str],
+    place: Place,
+    at: Mapping[str, sympy.Expr] | None,
+) -> Verdict:
     verdicts, skipped = [], []
     for tree in reading.sides:
         try:

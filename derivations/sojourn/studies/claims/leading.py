@@ -81,7 +81,7 @@ class Limit:
         """Return whether a claim is the first terms of the series in the small parameters, and no more."""
         return any(
             self._expansion(meant) and all(other._expansion(meant) for other in self._elsewhere)
-            for meant in dict.fromkeys([tree, with_fractions(tree)])
+            for meant in dict.fromkeys([tree, with_fractions(tree), with_fractions(tree, simplest=True)])
         )
 
     def approaches(self, tree: Syntax) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from sojourn.core import limits
@@ -27,19 +27,28 @@ _ARITHMETIC = re.compile(r"frac|[-+/]")
 
 @dataclass(frozen=True)
 class Reading:
-    """The formulas that a claim equates with its quantity, where it does, and a note on each unread part."""
+    """The formulas that a claim equates with its quantity, where it does, and a note on each unread part.
+
+    `fixed` are the model's variables to which an equation after the formula gives a value.
+    """
 
     sides: tuple[Syntax, ...]
     notes: tuple[str, ...] = ()
     conditions: tuple[Syntax, ...] = ()
+    fixed: frozenset[str] = frozenset()
 
 
 def read_claim(
-    text: str, names: Iterable[str], place: Place = NOWHERE, callable_: Iterable[str] = ()
+    text: str,
+    names: Iterable[str],
+    place: Place = NOWHERE,
+    callable_: Iterable[str] = (),
+    variables: Collection[str] = (),
 ) -> Reading:
     r"""Return the trees of a claim. A label on the left is dropped, and named parts after it are put in.
 
-    `callable_` are those of the `names` that are functions of one variable.
+    `callable_` are those of the `names` that are functions of one variable. An equation for one of the
+    `variables` names no part, but is a condition.
 
     Examples
     --------
@@ -53,6 +62,11 @@ def read_claim(
     try:
         ((left, *rights), *parts), remarks = _statements(cleaned(as_typed(text, own)))
         defined = dict(pair for part in parts for pair in _definitions(part))
+        fixed = set()
+        for name, variable in list(defined):
+            if not variable and (found := own.find(name)) and found in variables:
+                fixed.add(found)
+                remarks.append(f"{found} == {defined.pop((name, variable)).strip()}")
         functions = {head[0]: head[1] for head in defined if head[1]}
         known = Vocabulary([*own.names, *(name for name, _ in defined)], [*functions, *callable_])
         meanings = {
@@ -80,7 +94,7 @@ def read_claim(
                     errors.append(error)
         if len(errors) >= max(len(rights), 1):
             raise errors[-1]
-        return Reading(tuple(sides), tuple(notes), tuple(conditions))
+        return Reading(tuple(sides), tuple(notes), tuple(conditions), frozenset(fixed))
     except Unreadable as error:
         raise InputError(f"the formula {quoted(text)} {error.args[0]}", error.args[1], place) from None
 

@@ -57,18 +57,34 @@ def with_implied_digits(tree: Syntax) -> Syntax | None:
     return None
 
 
-def with_fractions(tree: Syntax) -> Syntax:
-    """Return a claim with 1/6 for 0.1667, and so for each decimal that is a rounded simple fraction."""
+def with_fractions(tree: Syntax, simplest: bool = False) -> Syntax:
+    """Return a claim with 1/6 for 0.1667, and so for each decimal that is a rounded simple fraction.
+
+    Of several such fractions it takes the nearest, or the `simplest`: 0.17 is 3/17, or 1/6.
+    """
     for path, text in loose_numbers(tree)[0].items():
         figures = len(Decimal(text).as_tuple().digits)
         if 1 < figures < 30 and Decimal(text) > 0 and abs(Decimal(text).adjusted()) < 9:
             value, step = Fraction(Decimal(text)), Fraction(unit(text))
             # With a larger denominator, some fraction is that near to any number.
-            ratio = (value + step / 4).limit_denominator(max(math.isqrt(int(1 / step)), int(3 / value)))
-            if ratio != value and -step / 2 <= ratio - value < step:
+            most = max(math.isqrt(int(1 / step)), int(3 / value))
+            ratio = (value + step / 4).limit_denominator(most)
+            if simplest:
+                ratio = _simplest_between(value - step / 2, value + step)
+            if ratio != value and ratio.denominator <= most and -step / 2 <= ratio - value < step:
                 parts = (1, Number(str(ratio.numerator))), (-1, Number(str(ratio.denominator)))
                 tree = replaced(tree, path, Product(parts))
     return tree
+
+
+def _simplest_between(low: Fraction, high: Fraction) -> Fraction:
+    """Return the fraction of the least denominator strictly between two numbers, by continued fractions."""
+    whole = math.floor(low)
+    if whole + 1 < high:
+        return Fraction(whole + 1)
+    if low == whole:
+        return whole + Fraction(1, math.floor(1 / (high - whole)) + 1)
+    return whole + 1 / _simplest_between(1 / (high - whole), 1 / (low - whole))
 
 
 def _coefficients(tree: Syntax, path: Path = ()) -> Iterator[Path]:
