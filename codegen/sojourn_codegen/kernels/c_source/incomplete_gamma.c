@@ -60,6 +60,8 @@ static inline double sj_gamma_near(double a, double x)
 /* The logarithm of Q(a, x) if upper, and else of P(a, x). */
 static inline double sj_log_gamma_tail(double a, double x, double upper)
 {
+    /* Order zero is a gamma process at time zero: all the mass is at the origin. */
+    if (a == 0.0 && x > 0.0) return upper != 0.0 ? -INFINITY : 0.0;
     if (!(a > 0.0 && a < INFINITY && x >= 0.0)) return NAN;
     const int above = x >= a + 1.0 && x >= 1.5;
     double direct = -INFINITY;

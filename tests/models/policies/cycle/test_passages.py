@@ -5,6 +5,7 @@ import math
 import pytest
 
 from sojourn import Cycle, InputError
+from support.programs import need
 
 DYING = {
     "F": "PoissonProcess(rate=2*exp(-t))",
@@ -50,3 +51,13 @@ def test_one_jump_of_a_gamma_process_passes_two_levels_at_one_time():
     same = model.simulate("probability(passage(D, 2) == passage(D, 4))", runs=10_000)
     # The integral of the density of D(t) below 2, times the rate E1(4 - x) of the jumps from x past 4.
     assert abs(same.estimate - 0.0368165) < 4 * same.stderr
+
+
+@pytest.mark.parametrize("backend", ["numpy", "c"])
+def test_code_counts_inspections_from_a_gamma_process_at_time_zero(backend):
+    if backend == "c":
+        need("gcc")
+    wear = {"D": "GammaProcess(shape=t, rate=1)", "K": "ceil(passage(D, M)/2)"}
+    code = Cycle(wear, "2*K", "K + if(D(2*K) >= 10, 100, 50)").compile("cost_rate", backend=backend)
+    inspections = 3 / 4 + 12 / 2 + math.exp(-24) / 4  # One more than the renewals of an Erlang law by 12.
+    assert code(M=12) == pytest.approx((inspections + 100) / (2 * inspections), rel=1e-9)
