@@ -414,3 +414,10 @@ def test_a_law_may_take_a_quantity_for_a_parameter_if_that_suits_it():
 def test_a_derivative_in_time_has_no_amounts_at_the_inspections():
     found = sojourn.Model(INSPECTED).evaluate("integral(diff(cost^2, t), t, 0, 3)", check=True)
     assert found == pytest.approx(9 * (math.expm1(-0.2) ** 2 + math.expm1(-0.1) ** 2))
+
+
+@pytest.mark.parametrize(("start", "end", "value"), [(3, 1, 0), (1.5, 4, 20.75), (2, 3, 13)])
+def test_a_sum_keeps_its_meaning_in_sympy(start, end, value):
+    found = sojourn.Model({"kind": "formulas", "define": {"y": "sum(k^2, k, a, b)"}}).derive("y").expr
+    ends = {x: sympy.Rational({"a": start, "b": end}[x.name]) for x in found.free_symbols}
+    assert found.subs(ends).doit() == sympy.Rational(value)

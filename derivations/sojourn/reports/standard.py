@@ -55,10 +55,25 @@ def _evaluated(expr: sympy.Expr) -> sympy.Expr:
 
 def standard(expr: sympy.Expr) -> sympy.Expr:
     """Return an expression with SymPy's nodes in place of the code generator's."""
+    expr = expr.replace(_has_loose_start, _counted) if expr.has(sympy.Sum) else expr
     if not expr.has(special.Stable, Action, RootsSum):
         return expr
     expr = special.shown(expr).replace(lambda node: isinstance(node, Action), matrix_form)
     return expr.replace(lambda node: isinstance(node, RootsSum), _root_sum)
+
+
+def _has_loose_start(node: sympy.Basic) -> bool:
+    if not isinstance(node, sympy.Sum) or len(node.limits) > 1 or node.has(sympy.Piecewise):
+        return False
+    _, low, high = node.limits[0]
+    return not (low.is_integer or low.is_infinite or high.is_infinite or (high - low).is_Integer)
+
+
+def _counted(node: sympy.Sum) -> sympy.Expr:
+    """Return a sum over its count of steps. To SymPy a reversed or fractional range has another meaning."""
+    (index, low, high), step = node.limits[0], sympy.Dummy("j", integer=True, nonnegative=True)
+    last = sympy.Max(sympy.floor(high - low), -1)
+    return sympy.Sum(node.function.xreplace({index: low + step}), (step, 0, last))
 
 
 def matrix_form(node: Action) -> sympy.Expr:
