@@ -18,6 +18,7 @@ from sojourn.models.kind import Calculator, Floats
 from sojourn.studies.calculated import Calculated
 from sojourn.studies.cases import Cases
 from sojourn.studies.result import Result, reported
+from sojourn.studies.tails import with_rising_tail
 from sojourn.studies.ties import at_ties
 from sojourn_codegen import precise
 from sojourn_codegen.composition import ComposedIntegral
@@ -80,6 +81,7 @@ class Computation:
         except InputError:  # High precision can do some things for which there is no code.
             if len(rows) > _FEW:
                 raise
+        values[with_rising_tail(formula, rows[np.isfinite(values[rows])], self._exact)] = np.nan
         if cheap and len(rows) > _FEW and not isinstance(self.result.expr, Value):
             self._mend_cancellation(rows, values)
         for count, k in enumerate(np.setdiff1d(np.flatnonzero(np.isnan(values)), list(self.errors)).tolist()):

@@ -75,3 +75,16 @@ def test_a_division_by_a_time_of_zero_is_refused():
         MODEL.evaluate("probability(X < 1/t)", t=0)
     function = MODEL.compile("probability(X < 1/t)")
     assert math.isnan(function(t=0)) and function(t=1) == pytest.approx(1 - 1 / math.e)
+
+
+@pytest.mark.parametrize("law", ["Weibull(shape=0.8, scale=1)", "Lognormal(mu=0, sigma=0.3)"])
+def test_an_exponential_cost_under_a_heavy_tail_is_not_taken_for_finite(law):
+    with pytest.raises(InputError, match="does not converge"):
+        Cycle({"X": law}).evaluate("expect(exp(X/100))")
+
+
+def test_only_the_cases_with_a_heavy_tail_lose_their_value():
+    shapes = [0.8, 0.9, 1, 1.5, 2, 3]
+    found = Cycle({"X": "Weibull(shape=b, scale=1)"}).sweep(["expect(exp(X/100))"], {"b": shapes})
+    assert sorted(found.errors) == [0, 1]
+    assert found["expect(exp(X/100))"][2] == pytest.approx(100 / 99, rel=1e-10)
