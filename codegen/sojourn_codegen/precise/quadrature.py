@@ -20,7 +20,7 @@ Function = Callable[[arb], Ball]
 MAX_PIECES = 400
 # The transformed variable stops here, at a distance of exp(-35000) from a finite end.
 _REACH = 10
-_DIVERGES = "An integral does not converge, or not absolutely. Check its integrand near the ends of the range."
+_DIVERGES = "An integral does not converge, or not absolutely. Check its integrand near both ends."
 
 
 def integrate(f: Function, low: arb, high: arb, points: Sequence[arb], effort: Effort) -> Ball:
