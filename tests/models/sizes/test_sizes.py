@@ -92,6 +92,13 @@ def test_the_handbooks_approximations(model, quantity, printed):
     assert text(in_sizes(model(), quantity).short) == printed
 
 
+def test_a_leading_term_writes_out_a_group_whose_rates_are_not_small():
+    parts = {"a": unit(1, "lam", "mu", copies="n"), "b": unit(1, "nu", "mu", copies="m")}
+    values = {"n": 3, "m": 2, "lam": 0.001, "nu": 0.002, "mu": 0.1}
+    model = sojourn.System("min(max(a), max(b))", parts, demand=1, parameters=values)
+    assert text(in_sizes(model, "leading(steady(unavailability), lam)").short) == "(nu/(mu + nu))**m"
+
+
 def test_a_leading_term_leaves_out_the_sizes_at_which_it_has_a_rival():
     model = ladder(("j < n", FAIL, UP), ("j < n", "nu", "n"), down="j == n")
     found = in_sizes(model, "leading(unreliability, t)")

@@ -17,6 +17,7 @@ from sojourn.algebra.sizes.signs import cancels, sign
 from sojourn.core.deadline import checkpoint
 from sojourn_codegen.formula import Formula
 from sojourn_codegen.landmarks import innermost_last
+from sojourn_codegen.nodes import Action
 
 _MOST_PEELED = 3
 
@@ -116,7 +117,7 @@ class _Walker:
     def _plain(self, expr: sympy.Expr, facts: Facts) -> Dominant:
         """Return the leading term of a part whose order is a number, by its series."""
         order, below = sympy.S.Zero, []
-        if expr.has(*self.small):
+        if expr.has(Action, *self.small):  # A chain is written out even if none of its rates is small.
             powers = (x for x in sympy.ordered(expr.atoms(sympy.Pow)) if x.exp.is_negative and x != expr)
             below = [self.walk(x, facts) for x in powers if any(y.is_integer for y in x.free_symbols)]
             if self._is_sized(expr):
