@@ -30,6 +30,7 @@ _FARTHEST = 200
 """How far a size may move to meet the condition of a claim, or to pass one of its breakpoints."""
 _MOST_HELD = 40
 """The largest of the sizes that a claim does not name, past which it is still tried."""
+_ONLY = "It is tried only for the model's {}."
 
 
 def at_other_sizes(
@@ -49,7 +50,8 @@ def at_other_sizes(
         )
         return replace(verdict, notes=(*verdict.notes, *mended))
     if not sizes:
-        return verdict
+        held = _held(study, own) if used else {}
+        return replace(verdict, notes=(*verdict.notes, *[_ONLY.format(_said(held))] * bool(held)))
     holds: list[Sizes] = []
     fails: list[tuple[Sizes, Verdict]] = []
     try:
@@ -137,7 +139,7 @@ def _unnamed(study: Study, tried: Sequence[Sizes], retrial: Retrial) -> list[str
         f"It holds for the model's {name} = {held[name]}, and not for every {name}: it fails for {_said(x)}."
         for name, x in bound.items()
     ]
-    return notes + [f"It is tried only for the model's {_said(untried)}."] * bool(untried)
+    return notes + [_ONLY.format(_said(untried))] * bool(untried)
 
 
 def _retried(study: Study, values: Sizes, retrial: Retrial) -> Verdict | None:
