@@ -421,3 +421,12 @@ def test_a_sum_keeps_its_meaning_in_sympy(start, end, value):
     found = sojourn.Model({"kind": "formulas", "define": {"y": "sum(k^2, k, a, b)"}}).derive("y").expr
     ends = {x: sympy.Rational({"a": start, "b": end}[x.name]) for x in found.free_symbols}
     assert found.subs(ends).doit() == sympy.Rational(value)
+
+
+@pytest.mark.parametrize(
+    ("mending", "start", "value"), [({}, "2", 0.01), ({"1 -> 2": 1}, "2", 2e-4), ({"1 -> 2": 1}, "1", 2e-4)]
+)
+def test_the_long_run_hazard_is_expanded_after_its_limit_is_taken(mending, start, value):
+    rates = {"2 -> 1": "2*lam", "1 -> 0": "lam"} | mending
+    pair = sojourn.Chain(rates, down=["0"], initial=start, parameters={"lam": 0.01})
+    assert pair.evaluate("leading(steady(hazard), lam)") == pytest.approx(value)

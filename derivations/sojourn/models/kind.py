@@ -21,6 +21,11 @@ from sojourn_codegen.formula import Formula
 
 Floats = NDArray[np.float64]
 S = TypeVar("S", bound=Spec)
+FOR_EVER = sympy.Integer(10) ** 60
+"""A time by which a hazard has its limit to all digits, for any rates above 1e-30.
+
+A form that holds it has no series in a small rate, as that would take the two limits in the wrong order.
+"""
 
 
 class Deriver(Protocol):

@@ -22,7 +22,7 @@ from sojourn.core.result import Derivation, Step
 from sojourn.core.spec import expressions
 from sojourn.core.symbols import s, t
 from sojourn.core.totals import SEALED, after_the_start
-from sojourn.models.kind import Form
+from sojourn.models.kind import FOR_EVER, Form
 from sojourn.studies.lowering.impulses import definition
 from sojourn.studies.lowering.views import line, moment, split
 from sojourn.studies.study import Binding
@@ -431,6 +431,8 @@ class Assembly:
             else:
                 formula = getattr(binding.deriver, self._method, binding.deriver.computable)(node.term)
                 found = None if formula is None else Derivation(formula)
+                if self._method == "expandable" and formula and formula.has(FOR_EVER):
+                    found = binding.deriver.closed(node.term)
             if found is None:
                 return None
             self.derivations[key] = found

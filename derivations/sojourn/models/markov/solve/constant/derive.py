@@ -19,7 +19,7 @@ from sojourn.core.errors import InputError, NoClosedForm
 from sojourn.core.measure import View
 from sojourn.core.result import Check, Derivation, Step
 from sojourn.core.symbols import s, t
-from sojourn.models.kind import Form
+from sojourn.models.kind import FOR_EVER, Form
 from sojourn.models.markov.observable import (
     ChainWeight,
     HazardRate,
@@ -48,8 +48,6 @@ EMBEDDED_TERMS = 200
 """...and the most terms in one of its polynomials."""
 
 _SPANS = {View.POINT: Span.POINT, View.INTEGRAL: Span.INTEGRAL, View.MEAN: Span.MEAN}
-_FOR_EVER = sympy.Integer(10) ** 60
-"""A time by which the hazard has reached its limit to all digits, for any rates above 1e-30."""
 _ABOVE_ZERO = sympy.Integer(10) ** -300
 """Stands for zero in a test of a rate, which SymPy would otherwise settle from the sign of its symbols."""
 
@@ -287,7 +285,7 @@ class ConstantSolver(Solver[Form, Derivation | None]):
         # Generated code keeps a quotient of two nodes on one matrix right where both underflow.
         if view is View.STEADY:
             density, survival = (
-                ExpAction.of(flows.rates, flows.start, w, _FOR_EVER) for w in (flows.weights, up)
+                ExpAction.of(flows.rates, flows.start, w, FOR_EVER) for w in (flows.weights, up)
             )
             with suppress(NoClosedForm):
                 # A rate of zero may cut off the slowest state, which the closed form would still count.
