@@ -3,6 +3,7 @@ import sympy
 
 import sojourn
 from sojourn.core.symbols import t
+from sojourn.studies.check import Interpreter
 from sojourn.studies.result import Result
 from sojourn.studies.simulate import verify_by_simulation
 from sojourn.studies.verify import verify, verify_code, verify_value
@@ -87,6 +88,20 @@ def test_a_leading_term_may_be_far_smaller_than_the_next():
     assert unit.derive("leading(steady(unavailability), shock)").verify()
     with pytest.warns(UserWarning, match="Not checked"):
         assert not unit.with_values(lam=1e-60).derive("leading(steady(unavailability), shock)").verify()
+
+
+def test_a_leading_term_may_show_only_past_a_plateau():
+    model = sojourn.Model({"kind": "formulas", "parameters": {"x": 1}, "define": {"y": "(1000*x)^40"}})
+    assert model.derive("leading((3*y + 1)/(y + 1), x)").verify()
+
+
+def test_a_long_step_does_not_overrule_a_short_one_in_a_derivative():
+    rates = {"a -> b": "0.4*(2 - exp(-t))", "b -> a": "mu"}
+    study = sojourn.Chain(rates, up=["a"], parameters={"mu": 1.5})._study
+    found = Interpreter(study.description).value(
+        study.query("diff(failure_frequency(0.37)^2, mu)").tree, {}, 9
+    )
+    assert found.admits(0.0092264298775663, 12)  # By Taylor's method at 30 digits.
 
 
 def test_an_optimum_in_time_is_checked():

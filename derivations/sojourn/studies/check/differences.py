@@ -59,6 +59,8 @@ def coefficient(
             excess = float((error / max(noise, wanted.mid(), error / 10**12)).log()) / math.log(2)
             step, shrunk = step / 2 ** int(excess / _ACCURACY + 1.5), True
             continue
+        if found is not None and not found.overlaps(widened(fine, 2 * error)):
+            return found  # With the longer step, the two rules agree by chance.
         found = widened(fine, 2 * error)
         # A longer step loses fewer digits, but only where some are missing and none was too long.
         if shrunk or noise <= 1000 * wanted or error * 30 > noise or step * 8 > longest:
@@ -85,7 +87,7 @@ def leading(f: Function, terms: int, digits: float) -> Number:
     for order in range(root * (2 * terms + 1)):
         term = coefficient(rest, order, scale, digits, first=1)
         if not term.contains(0):
-            found.append(term)
+            found.append(widened(term, size(term) * tenth(digits + 1)))
         elif not found or not term.rad() * scale**order < size(found[0]) / 1000:
             raise Undecided("the independent solution has too few digits for these leading terms.")
         if len(found) == terms:
@@ -98,10 +100,11 @@ def leading(f: Function, terms: int, digits: float) -> Number:
 
 def _first_power(f: Function) -> tuple[fmpq, fmpq] | None:
     """Return the power at which `f` starts, and how far it follows that. None stands for a zero."""
-    last, zeros = None, 0
+    last, zeros, tried = None, 0, {}
     for bits in (6, 8, 10, 12, 20, 30, 42, 56, 72, 90):
         x = fmpq(1, 2**bits)
         near, far = ball(f(x)), ball(f(2 * x))
+        tried[x] = near
         zeros += near == 0 and far == 0
         slope = (far / near).log() / arb(2).log()
         if not slope.is_finite() or slope.rad() > 1e-3 or abs(slope) > 1000:
@@ -111,24 +114,29 @@ def _first_power(f: Function) -> tuple[fmpq, fmpq] | None:
         exponent = fmpq(guess.numerator, guess.denominator)
         miss = size(slope - exponent)
         if last and last[0] == exponent and miss < 1e-3 and (miss < last[1] / 2 or miss <= 2 * slope.rad()):
-            if any(_leaves_power(f, exponent, deep) for deep in _DEEP if deep > bits):
+            factor = near / ball(power(x, exponent))
+            if any(_leaves_power(f, factor, exponent, deep) for deep in _DEEP if deep > bits):
                 last = None
                 continue
             seen, gap = (x, miss) if miss > 2 * slope.rad() else (last[2], last[1])
-            return exponent, min(middle(seen / (gap + slope.rad() + tenth(40)), 4), fmpq(2**10))
+            # A high power leaves no trace in the slope, however soon it takes over.
+            off = (u for u, y in tried.items() if abs(y / ball(power(u, exponent)) / factor - 1) > fmpq(1, 2))
+            return exponent, min(middle(seen / (gap + slope.rad() + tenth(40)), 4), fmpq(2**10), *off)
         last = exponent, miss, x
     if zeros == 10:
         return None
     raise Undecided("it does not start as a power of the small parameters.")
 
 
-def _leaves_power(f: Function, exponent: fmpq, bits: int) -> bool:
-    """Return whether a lower power with a tiny coefficient has taken over from `exponent` at 2^-`bits`."""
+def _leaves_power(f: Function, factor: arb, exponent: fmpq, bits: int) -> bool:
+    """Return whether a part with a tiny coefficient has taken over from ``factor x^exponent`` at 2^-bits."""
     x = fmpq(1, 2**bits)
     try:
-        slope = (ball(f(2 * x)) / ball(f(x))).log() / arb(2).log()
+        near = ball(f(x))
+        slope = (ball(f(2 * x)) / near).log() / arb(2).log()
     except OverBudget:
         raise
     except Undecided:
         return False
-    return bool(slope.is_finite() and slope.rad() < 1e-3 and slope < exponent - fmpq(1, 100))
+    moved = abs(near / ball(power(x, exponent)) / factor - 1) > fmpq(1, 20)
+    return bool(slope.is_finite() and slope.rad() < 1e-3 and (slope < exponent - fmpq(1, 100) or moved))
