@@ -235,6 +235,15 @@ def test_gains_that_fade_lead_to_the_bound():
     assert any("equally good" in note for note in mixed.notes)
 
 
+@pytest.mark.parametrize("quantity", ["steady(availability)", "at(availability, 1000)"])
+def test_a_probability_of_many_nines_is_ranked_by_its_complement(quantity):
+    rates = {"ok -> down": "1e-14*(1 + x^2)", "down -> ok": "x"}
+    found = sojourn.Chain(rates, up=["ok"]).optimize(maximize=quantity, over={"x": [0.2, 10]})
+    assert (found.status, found.quantity, found.maximize) == ("interior", quantity, True)
+    assert found.at["x"] == pytest.approx(1, rel=1e-9)
+    assert 1 - found.value == pytest.approx(2e-14, rel=0.01, abs=0)
+
+
 def test_a_slope_that_is_noise_is_not_printed():
     found = sojourn.Model(SPARES).optimize(maximize="steady(availability)", over={"mu": [0.01, 1000]})
     assert "too small to tell" in found.steps[0].text

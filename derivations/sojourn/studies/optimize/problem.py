@@ -173,7 +173,7 @@ class Problem:
     """A goal in one case. The names in `shared` stay arguments, so that other cases reuse the functions."""
 
     def __init__(self, study: Study, goal: Goal, case: Mapping[str, sympy.Expr], shared: Iterable[str] = ()):
-        self.base, self.goal = study, goal
+        self.base, self.goal, self._given = study, goal, (case, shared)
         self.place = goal.place if goal.place.source else study.place
         self.case = {self._argument(name): value for name, value in case.items()}
         self.study = study.with_values({n: v for n, v in case.items() if study.variable(n) is None})
@@ -299,6 +299,13 @@ class Problem:
         """Return the relative difference in the objective below which two decisions are equally good."""
         return self.function(self.objective, point).noise
 
+    def complement(self) -> Problem | None:
+        """Return the same problem in one minus the objective, if that is a quantity with its own digits."""
+        if not self._has_complement(self.objective.tree):
+            return None
+        goal = replace(self.goal, quantity=f"1 - ({self.goal.quantity})", maximize=not self.goal.maximize)
+        return Problem(self.base, goal, *self._given)
+
     def also(self, point: Mapping[str, float]) -> dict[str, float]:
         """Return the goal's further quantities, where they have values."""
         found = {}
@@ -335,13 +342,15 @@ class Problem:
 
     def _is_in_nines(self, quantity: sympy.Expr, target: sympy.Expr) -> bool:
         """Return whether a probability that has a complement is compared with a number such as 0.99999."""
+        level = target.xreplace({parameter(name): x for name, x in self.study.values.items()})
+        return bool(self._has_complement(quantity) and level.is_Rational and 0 < 1000 * (1 - level) < 1)
+
+    def _has_complement(self, quantity: sympy.Basic) -> bool:
         while isinstance(quantity, At | Mean | Steady):
             quantity = quantity.args[0]
         if not isinstance(quantity, Value):
             return False
-        measure = self.base.translator.measures.get(quantity.term.name)
-        level = target.xreplace({parameter(name): x for name, x in self.study.values.items()})
-        return bool(getattr(measure, "complement", None) and level.is_Rational and 0 < 1000 * (1 - level) < 1)
+        return bool(getattr(self.base.translator.measures.get(quantity.term.name), "complement", None))
 
     def _axis(self, decision: Decision) -> Axis:
         study, name = self.study, self._argument(decision.name)

@@ -33,6 +33,8 @@ from sojourn.studies.workers import ALONE, Workers
 _MOST_LOCAL = 10
 _BESIDE = 1e-6
 """A jump exceeds this share of the value, and the change over this share of the decision."""
+_NINES = 1e4
+"""Within so many times the noise of 1, a probability has too few digits left to rank decisions."""
 
 
 def optimize(
@@ -121,6 +123,24 @@ def _case(
 
 
 def _solve(problem: Problem) -> Optimum:
+    """Return the optimum. A probability so near 1 that noise hides its gains is ranked by its complement."""
+    found = _search(problem)
+    if not abs(1 - found.value) < 1e-3 or (opposite := problem.complement()) is None:
+        return found
+    point = _finite(problem, Candidate(found.at, found.value))
+    if abs(1 - found.value) > _NINES * problem.noise(point):
+        return found
+    found = _search(opposite)
+    return replace(
+        found,
+        quantity=problem.goal.quantity,
+        maximize=problem.goal.maximize,
+        value=1 - found.value,
+        local_optima=tuple(replace(other, value=1 - other.value) for other in found.local_optima),
+    )
+
+
+def _search(problem: Problem) -> Optimum:
     goal, notes = problem.goal, []
     if any(axis.integer for axis in problem.axes):
         lattice = Lattice(problem)
