@@ -430,3 +430,11 @@ def test_the_long_run_hazard_is_expanded_after_its_limit_is_taken(mending, start
     rates = {"2 -> 1": "2*lam", "1 -> 0": "lam"} | mending
     pair = sojourn.Chain(rates, down=["0"], initial=start, parameters={"lam": 0.01})
     assert pair.evaluate("leading(steady(hazard), lam)") == pytest.approx(value)
+
+
+def test_a_discounted_total_at_inspections_is_closed_for_a_symbolic_rate():
+    found = sojourn.Model(INSPECTED).derive("integral(exp(-r*t)*fee, t, 0, inf)", "r")
+    assert not found.expr.has(sympy.Sum, sympy.Integral)
+    values = found.compile(backend="numpy")(r=[0.05, 0, -0.05])
+    assert values[0] == pytest.approx(-10 * math.expm1(-0.2) / math.expm1(0.1))
+    assert values[1] == math.inf and math.isnan(values[2])

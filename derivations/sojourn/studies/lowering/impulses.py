@@ -64,7 +64,7 @@ class _Integral:
         spacing = sympy.sympify(inner.spec.spacing()).xreplace(names)
         found = line(rate.point, self.u)
         if found is None or found[0].is_nonzero is None or self.u in spacing.free_symbols:
-            raise self._refusal(rate, "its time is not a multiple of the variable, plus a constant")
+            raise self._refusal(rate, "its time does not run evenly with the variable, or lies in the long run")
         if any(variable in spacing.free_symbols for variable in self._differentiated(rate)):
             raise self._refusal(rate, "they move with the parameter of a derivative")
         if not (rate.point.free_symbols - {self.u}).isdisjoint(self._bound_inside()):
@@ -134,13 +134,14 @@ def by_transform(expr: sympy.Basic, binding: Binding) -> sympy.Expr:
         if (low, high) != (0, sympy.oo) or (found := moment(varying, u)) is None:
             return node
         power, rate, value = found
-        if not rate.is_positive or not binding.around(settings_of(value))[0].spec.has_impulses(value.term):
+        if rate.is_nonpositive or not binding.around(settings_of(value))[0].spec.has_impulses(value.term):
             return node
         points = [*(sympy.Dummy("s", positive=True) for _ in range(power)), rate]
         result = altered(value, points[0], view=View.LAPLACE)
         for variable, point in pairwise(points):
             result = -Slope(result, variable, point)
-        return factor * result
+        cause = "a total that is discounted at a negative rate needs a finite end."
+        return factor * (result if rate.is_nonnegative else Provided.of(result, rate, ">=", 0, cause))
 
     return expr.replace(lambda node: type(node) is sympy.Integral and node.has(Value), transformed)
 
