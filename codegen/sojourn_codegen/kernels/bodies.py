@@ -21,7 +21,7 @@ from sojourn_codegen.landmarks import JUMPING, Structure, substituted
 from sojourn_codegen.markov_renewal import MarkovRenewal
 from sojourn_codegen.nodes import OdeAction
 from sojourn_codegen.program.gradient import gradient
-from sojourn_codegen.program.graph import Body, Call, Graph, Value
+from sojourn_codegen.program.graph import Body, Call, Graph, Value, ancestors
 from sojourn_codegen.program.kernel import Kernel, Wanted, Writer
 from sojourn_codegen.program.lower import Scope
 from sojourn_codegen.program.operations import OPERATIONS, Operation
@@ -31,6 +31,9 @@ OPERATIONS["snap"] = Operation(
     "np.where(abs({0}) < {1}, 0.0, {0})", "(fabs({0}) < {1} ? 0.0 : {0})", lambda y, x, noise: [1, 0]
 )
 _NOISE = 2.0**-49
+_TAILS = ("gamma_p", "gamma_q", "erf", "erfc", "erfcx")
+_TAIL_NOISE = 2.0**-40
+"""Bounds the relative rounding error of a density, which grows with its exponent."""
 _ORDERS = {
     "<": ("lt", 1),
     "<=": ("le", 1),
@@ -149,9 +152,22 @@ def jump_share(point: Value, jumps: Sequence[Value], low: Value, high: Value, cl
 
 
 def slopes(body: Body, result: Value, wanted: Wanted) -> Iterator[tuple[Value, Value]]:
-    """Yield each wanted value that a body captures, with the derivative of a result in it if there is one."""
-    moving = [value for value in body.captured if wanted(value)]
-    for value, slope in zip(moving, gradient(result, moving, fixed=body.captured), strict=True):
+    """Yield each wanted value that a body captures, with the derivative of a result in it if there is one.
+
+    In a partial mean, the densities that come from the tails of a law cancel exactly. What rounding leaves of
+    them counts as zero, because no quadrature converges on noise alone.
+    """
+    moving, fixed = [value for value in body.captured if wanted(value)], set(body.captured).__contains__
+    tails = [value for value in ancestors([result], fixed) if value.op in _TAILS and not fixed(value)]
+    in_tails = set(ancestors([value.args[-1] for value in tails], fixed))
+
+    def add(value: Value, shares: Sequence[Value]) -> Value:
+        whole = value.graph.sum(shares)
+        if len(shares) < 2 or value not in in_tails:
+            return whole
+        return of("snap", whole, value.graph.sum(map(abs, shares)) * _TAIL_NOISE)
+
+    for value, slope in zip(moving, gradient(result, moving, body.captured, add), strict=True):
         if slope is not value.graph.zero:
             yield value, slope
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 from sojourn_codegen.errors import CodegenError
@@ -11,8 +11,13 @@ from sojourn_codegen.program.graph import Value, ancestors
 from sojourn_codegen.program.kernel import Fallback
 from sojourn_codegen.program.operations import OPERATIONS
 
+Adder = Callable[[Value, Sequence[Value]], Value]
+"""Gives the derivative in a value from its shares, one for each use of that value."""
 
-def gradient(result: Value, inputs: Sequence[Value], fixed: Sequence[Value] = ()) -> list[Value]:
+
+def gradient(
+    result: Value, inputs: Sequence[Value], fixed: Sequence[Value] = (), add: Adder | None = None
+) -> list[Value]:
     """Return the partial derivatives of `result` in `inputs`, at a small multiple of its own cost.
 
     The inputs may be any values. They and those in `fixed` are taken to be independent of each other, so the
@@ -26,6 +31,7 @@ def gradient(result: Value, inputs: Sequence[Value], fixed: Sequence[Value] = ()
     3.0
     """
     graph = result.graph
+    add = add or (lambda _, shares: graph.sum(shares))
     leaves = {*inputs, *fixed}
     order = ancestors([result], leaves.__contains__)
     active = set(inputs)
@@ -52,12 +58,12 @@ def gradient(result: Value, inputs: Sequence[Value], fixed: Sequence[Value] = ()
         elif value.op == "call":
             pieces = _through_call(value, outputs[value], active)
         else:
-            pieces = _through_operation(value, graph.sum(terms[value]), active)
+            pieces = _through_operation(value, add(value, terms[value]), active)
         for arg, adjoint, partial in pieces:
             term = _chain(adjoint, partial, gated)
             if term is not graph.zero:
                 terms[arg].append(term)
-    return [graph.sum(terms.get(value, ())) for value in inputs]
+    return [add(value, terms.get(value, ())) for value in inputs]
 
 
 def _chain(adjoint: Value, partial: Value, gated: bool) -> Value:

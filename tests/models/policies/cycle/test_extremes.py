@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import integrate, stats
 
 from sojourn import Cycle, Model
 from sojourn.core.errors import InputError
@@ -168,3 +169,19 @@ def test_a_hazard_that_turns_out_constant_is_compared_as_a_number(limit, expecte
     law = "Weibull(shape=b, scale=10)"
     model = Cycle({"X": law}, "X", f"if(hazard({law}, X) > h, 1, 0)", parameters={"b": 1, "h": limit})
     assert model.evaluate("cycle_cost") == expected
+
+
+@pytest.mark.parametrize(
+    ("law", "life"),
+    [
+        ("Weibull(shape=2.5, scale=10)", stats.weibull_min(2.5, scale=10)),
+        ("Lognormal(mu=2, sigma=0.5)", stats.lognorm(0.5, scale=math.exp(2))),
+    ],
+)
+def test_the_life_left_after_a_lead_time_has_a_gradient(law, life):
+    model = Cycle({"X": law, "Z": "Uniform(low=1, high=4)"}, parameters={"T": 6})
+    value, (slope,) = model.compile("expect(max(X - T - Z, 0))", ["T"], gradient=True, backend="numpy")()
+    assert value == pytest.approx(
+        integrate.quad(lambda x: life.sf(x) * min(1, (x - 7) / 3), 7, 400, points=[10, 30])[0]
+    )
+    assert slope == pytest.approx(-integrate.quad(life.sf, 7, 10)[0] / 3, rel=1e-9)
