@@ -135,3 +135,16 @@ def test_a_quantile_may_stand_in_a_condition():
 def test_a_small_quantile_of_a_written_law_keeps_its_digits(law):
     model = formulas(parameters={"g": 0})
     assert model.evaluate(f"quantile({law}, 1e-14)") == pytest.approx(3e-7, rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("law", "reference"),
+    [
+        ("Gamma(shape=2, rate=1)", stats.gamma(2)),
+        ("Normal(mean=0, sd=1)", stats.norm()),
+        ("Lognormal(mu=0, sigma=1)", stats.lognorm(1)),
+    ],
+)
+def test_a_compiled_quantile_near_one_keeps_its_digits(law, reference):
+    function = formulas().compile(f"quantile({law}, p)", backend="numpy")
+    assert function(p=1 - 2.0**-40) == pytest.approx(reference.isf(2.0**-40), rel=1e-11)

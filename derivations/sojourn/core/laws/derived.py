@@ -64,7 +64,7 @@ def _inverse(law: Law, p: sympy.Expr) -> sympy.Expr:
         return _whole(law, p - _TIE * p * (1 - p), u)
     if isinstance(law, Normal):
         standard, zero = Normal(sympy.S.Zero, sympy.S.One), sympy.S.Zero
-        above, below = (Piecewise((1, standard.sf(u) > x), (0, True)) for x in (1 - p, p))
+        above, below = (_beyond(standard.sf(u), x) for x in (1 - p, p))
         score = (
             zero
             if p == sympy.S.Half
@@ -89,8 +89,14 @@ def _has_plain_hazard(law: Written, u: sympy.Symbol) -> bool:
 
 def _short(below: sympy.Expr, above: sympy.Expr, p: sympy.Expr) -> sympy.Expr:
     """Return 1 where the probability `below` is short of p, as told by the tail that keeps its digits."""
-    early, late = (Piecewise((1, x), (0, True)) for x in (sealed(below) < p, sealed(above) > 1 - p))
-    return Piecewise((early, 2 * p < 1), (late, True))
+    early = Piecewise((1, sealed(below) < p), (0, True))
+    return Piecewise((early, 2 * p < 1), (_beyond(sealed(above), 1 - p), True))
+
+
+def _beyond(tail: sympy.Expr, level: sympy.Expr) -> sympy.Expr:
+    """Return 1 where a tail is above a positive level, and else 0."""
+    # SymPy would turn `tail > 1 - p` into `p > 1 - tail`, which rounds a small tail away.
+    return Piecewise((1, tail / level > 1 if level.is_Add else tail > level), (0, True))
 
 
 def _whole(law: Discrete, p: sympy.Expr, k: sympy.Symbol) -> sympy.Expr:
