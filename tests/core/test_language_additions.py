@@ -148,3 +148,9 @@ def test_a_small_quantile_of_a_written_law_keeps_its_digits(law):
 def test_a_compiled_quantile_near_one_keeps_its_digits(law, reference):
     function = formulas().compile(f"quantile({law}, p)", backend="numpy")
     assert function(p=1 - 2.0**-40) == pytest.approx(reference.isf(2.0**-40), rel=1e-11)
+
+
+def test_a_poisson_quantile_has_a_formula_in_its_probability():
+    spares = formulas().derive("quantile(Poisson(mean=3), p)").compile(backend="numpy")
+    levels = [1e-9, 0.1, 0.5, 0.95, 1 - 1e-9]
+    assert list(spares(p=levels)) == list(stats.poisson(3).ppf(levels))

@@ -89,14 +89,22 @@ def _has_plain_hazard(law: Written, u: sympy.Symbol) -> bool:
 
 def _short(below: sympy.Expr, above: sympy.Expr, p: sympy.Expr) -> sympy.Expr:
     """Return 1 where the probability `below` is short of p, as told by the tail that keeps its digits."""
-    early = Piecewise((1, sealed(below) < p), (0, True))
+    early = Piecewise((1, sympy.Lt(*_sides(sealed(below), p))), (0, True))
     return Piecewise((early, 2 * p < 1), (_beyond(sealed(above), 1 - p), True))
 
 
 def _beyond(tail: sympy.Expr, level: sympy.Expr) -> sympy.Expr:
     """Return 1 where a tail is above a positive level, and else 0."""
-    # SymPy would turn `tail > 1 - p` into `p > 1 - tail`, which rounds a small tail away.
-    return Piecewise((1, tail / level > 1 if level.is_Add else tail > level), (0, True))
+    return Piecewise((1, sympy.Gt(*_sides(tail, level))), (0, True))
+
+
+def _sides(tail: sympy.Expr, level: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """Return the sides of a comparison with a positive level, in a form that SymPy leaves alone.
+
+    It would turn `tail > 1 - p` into `p > 1 - tail`, which rounds a small tail away. With some other sums it
+    swaps the sides without end.
+    """
+    return (tail / level, sympy.S.One) if level.is_Add else (tail, level)
 
 
 def _whole(law: Discrete, p: sympy.Expr, k: sympy.Symbol) -> sympy.Expr:
