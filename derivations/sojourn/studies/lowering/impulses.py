@@ -64,7 +64,7 @@ class _Integral:
         spacing = sympy.sympify(inner.spec.spacing()).xreplace(names)
         found = line(rate.point, self.u)
         if found is None or found[0].is_nonzero is None or self.u in spacing.free_symbols:
-            raise self._refusal(rate, "its time does not run evenly with the variable, or lies in the long run")
+            raise self._refusal(rate, "its time is not linear in the variable, or lies in the long run")
         if any(variable in spacing.free_symbols for variable in self._differentiated(rate)):
             raise self._refusal(rate, "they move with the parameter of a derivative")
         if not (rate.point.free_symbols - {self.u}).isdisjoint(self._bound_inside()):
