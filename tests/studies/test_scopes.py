@@ -438,3 +438,11 @@ def test_a_discounted_total_at_inspections_is_closed_for_a_symbolic_rate():
     values = found.compile(backend="numpy")(r=[0.05, 0, -0.05])
     assert values[0] == pytest.approx(-10 * math.expm1(-0.2) / math.expm1(0.1))
     assert values[1] == math.inf and math.isnan(values[2])
+
+
+@pytest.mark.parametrize(("inner", "height"), [("sum", 2), ("integral", 1)])
+def test_a_jump_moves_inside_an_inner_total(inner, height):
+    area = f"integral({inner}(if(t < w, a, 1/2)*exp(-t), a, 1, 2), t, 0, 3)"
+    model = sojourn.Model({"kind": "formulas", "parameters": {"w": 1.7}, "define": {"area": area}})
+    _, (slope,) = model.compile("area", "w", gradient=True, backend="numpy")()
+    assert slope == pytest.approx(height * math.exp(-1.7))

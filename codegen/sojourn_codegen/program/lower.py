@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import sympy
 
 from sojourn_codegen.errors import CodegenError
-from sojourn_codegen.formula import Formula
+from sojourn_codegen.formula import Formula, free_through
 from sojourn_codegen.program import elementary
 from sojourn_codegen.program.graph import Graph, Value
 
@@ -101,7 +101,22 @@ class Scope:
 
         return elementary.Plan([self.definitions[symbol]], labelled)
 
+    def _decided(self, node: sympy.Basic) -> Value | None:
+        """Return a step or a condition as an outer scope has settled it, unless its symbols are bound anew.
+
+        Beside a jump of an outer integrand, an inner sum or integral must take the same side.
+        """
+        inner, bound = self, set(self._own)
+        while (outer := inner._parent) is not None:
+            if node in outer._own:
+                is_same = bound.isdisjoint(free_through(node, self.formula.dependencies))
+                return outer._known[node] if is_same else None
+            inner, bound = outer, bound | outer._own
+        return None
+
     def _compound(self, node: sympy.Basic) -> Value | elementary.Plan:
+        if self._parent and not (node.is_Add or node.is_Mul) and (found := self._decided(node)) is not None:
+            return found
         for rule in _RULES.get(type(node), ()):
             value = rule(self, node)
             if value is not None:
