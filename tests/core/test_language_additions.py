@@ -7,6 +7,7 @@ from scipy import stats
 
 import sojourn
 from sojourn import InputError
+from support.programs import need
 
 PAIR = "Survival(1 - (1 - exp(-0.1*t))^2)"
 
@@ -154,3 +155,11 @@ def test_a_poisson_quantile_has_a_formula_in_its_probability():
     spares = formulas().derive("quantile(Poisson(mean=3), p)").compile(backend="numpy")
     levels = [1e-9, 0.1, 0.5, 0.95, 1 - 1e-9]
     assert list(spares(p=levels)) == list(stats.poisson(3).ppf(levels))
+
+
+@pytest.mark.parametrize("backend", ["numpy", "c"])
+def test_a_tiny_quantile_keeps_its_digits(backend):
+    if backend == "c":
+        need("gcc")
+    function = formulas().compile("quantile(Gamma(shape=0.2, rate=1), p)", backend=backend)
+    assert function(p=1e-15) == pytest.approx(stats.gamma(0.2).ppf(1e-15), rel=1e-11, abs=0)

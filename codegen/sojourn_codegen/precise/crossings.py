@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import pairwise
 
 from flint import arb
@@ -16,6 +17,7 @@ from sojourn_codegen.precise.quadrature import Function
 #: The most changes of one condition within the range of an integral.
 MAX_CROSSINGS = 200
 _STEPS, _GROWTH, _NEAREST, _FARTHEST = 256, 1 / 8, 1e-12, 1e15
+_LEAST = arb(1e-300)
 
 
 def crossings(gap: Function, low: arb, high: arb, effort: Effort) -> list[arb]:
@@ -31,6 +33,10 @@ def crossings(gap: Function, low: arb, high: arb, effort: Effort) -> list[arb]:
         return balls.real(gap(x))
 
     samples = [(x, y) for x in _grid(low, high) if (y := height(x)) > 0 or y < 0]
+    if low.is_zero() and samples:
+        with suppress(UndefinedValue):
+            least = _LEAST if high > 0 else -_LEAST
+            samples[:0] = [(least, y)] * bool((y := height(least)) * samples[0][1] < 0)
     found = []
     for k, ((a, left), (b, right)) in enumerate(pairwise(samples)):
         if left * right < 0:
@@ -64,8 +70,8 @@ def _grid(origin: arb, end: arb) -> Iterator[arb]:
 
 def _bisect(height: Function, a: arb, b: arb, effort: Effort) -> arb:
     first = height(a)
-    for _ in range(effort.bits + 8):
-        middle = ((a + b) / 2).mid()
+    for _ in range(effort.bits + 18):
+        middle = (a * (b / a).sqrt() if b / a > 4 else (a + b) / 2).mid()
         side = height(middle) * first
         if not (side > 0 or side < 0):
             return middle

@@ -11,8 +11,9 @@ static double sj_height(const sj_sampled *f, double x)
 static double sj_bisect(const sj_sampled *f, double a, double b)
 {
     const int above = sj_height(f, a) > 0.0;
-    for (int k = 0; k < 60; k++) {
-        const double middle = 0.5 * (a + b), y = sj_height(f, middle);
+    for (int k = 0; k < 70; k++) {
+        const double middle = a != 0.0 && b / a > 4.0 ? a * sqrt(fabs(b)) / sqrt(fabs(a)) : 0.5 * (a + b);
+        const double y = sj_height(f, middle);
         if (above ? y > 0.0 : y < 0.0) a = middle;
         else b = middle;
     }
@@ -28,6 +29,9 @@ static void sj_crossings(const sj_sampled *f, double origin, double end, int cou
     double x[3] = {NAN, NAN, NAN}, y[3] = {NAN, NAN, NAN};
     int found = 0;
     for (int k = 0; k < count; k++) places[k] = NAN;
+    /* Beside zero, floats can tell far smaller places apart. */
+    if (origin == 0.0) x[2] = copysign(1e-300, width), y[2] = sj_height(f, x[2]);
+    if (y[2] == 0.0) y[2] = NAN;
     /* Close together at first, as time scales may be far apart. */
     for (double v = finite ? 1e-12 : 1e-27; v < 1.0 + 1.0 / 256; v += fmin(v / 8, 1.0 / 256)) {
         const double here = origin + width * fmin(v, 1.0 - 1e-12), height = sj_height(f, here);

@@ -226,6 +226,9 @@ function places = sj_crossings(f, count, ends, captured)
     if isfinite(ends(2))
         x = ends(1) + (ends(2) - ends(1)) * [logspace(-12, -1.6, 200), linspace(1 / 32, 1 - 1e-12, 249)]';
     end
+    if ends(1) == 0
+        x = [sign(ends(2)) * 1e-300; x];  % Beside zero, floats can tell far smaller places apart.
+    end
     y = height(x);
     x = x(abs(y) > 0);
     y = y(abs(y) > 0);
@@ -254,8 +257,11 @@ function places = sj_crossings(f, count, ends, captured)
         places(count) = 0;
         for k = 1:size(brackets, 1)
             side = sign(height(brackets(k, 1)));
-            for step = 1:60
+            for step = 1:70
                 middle = mean(brackets(k, :));
+                if brackets(k, 1) ~= 0 && brackets(k, 2) / brackets(k, 1) > 4
+                    middle = sign(middle) * prod(sqrt(abs(brackets(k, :))));
+                end
                 brackets(k, 2 - (side * height(middle) > 0)) = middle;
             end
             places(k) = brackets(k, 1);

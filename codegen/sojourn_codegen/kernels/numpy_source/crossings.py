@@ -25,6 +25,8 @@ def _crossings(f: Any, captured: Any, count: int, origin: Any, end: Any) -> Any:
         x = start + (
             (stop - start) * steps if np.isfinite(stop) else np.sign(stop) * np.geomspace(1e-12, 1e15, 528)
         )
+        # Beside zero, floats can tell far smaller places apart.
+        x = np.append(np.sign(stop) * 1e-300, x) if start == 0 else x
         y = height(x)
         x, y = x[abs(y) > 0], y[abs(y) > 0]
         size, side = abs(y), np.sign(y)
@@ -42,8 +44,9 @@ def _crossings(f: Any, captured: Any, count: int, origin: Any, end: Any) -> Any:
         before = np.concatenate([x[changes], x[dips[deep]], x[dips[deep] + 2]])
         after = np.concatenate([x[changes + 1], a[deep], a[deep]])
         first = np.concatenate([side[changes], side[dips[deep]], side[dips[deep]]])
-        for _ in range(60 if before.size else 0):
-            middle = (before + after) / 2
+        for _ in range(70 if before.size else 0):
+            far = (before != 0) & (after / before > 4)
+            middle = np.where(far, before * np.sqrt(abs(after)) / np.sqrt(abs(before)), (before + after) / 2)
             same = first * height(middle) > 0
             before, after = np.where(same, middle, before), np.where(same, after, middle)
         if len(before) < count:
