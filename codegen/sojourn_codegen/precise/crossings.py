@@ -36,7 +36,8 @@ def crossings(gap: Function, low: arb, high: arb, effort: Effort) -> list[arb]:
     if low.is_zero() and samples:
         with suppress(UndefinedValue):
             least = _LEAST if high > 0 else -_LEAST
-            samples[:0] = [(least, y)] * bool((y := height(least)) * samples[0][1] < 0)
+            if (first := height(least)) * samples[0][1] < 0:
+                samples.insert(0, (least, first))
     found = []
     for k, ((a, left), (b, right)) in enumerate(pairwise(samples)):
         if left * right < 0:
