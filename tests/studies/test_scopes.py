@@ -446,3 +446,8 @@ def test_a_jump_moves_inside_an_inner_total(inner, height):
     model = sojourn.Model({"kind": "formulas", "parameters": {"w": 1.7}, "define": {"area": area}})
     _, (slope,) = model.compile("area", "w", gradient=True, backend="numpy")()
     assert slope == pytest.approx(height * math.exp(-1.7))
+
+
+def test_a_limit_that_hangs_on_a_sign_has_a_derivative():
+    model = sojourn.Model({"kind": "formulas", "parameters": {"a": 2}, "define": {"f": "exp(-a*t) + 1/a"}})
+    assert model.derive("diff(steady(f), a)").expr == sympy.Rational(-1, 4)

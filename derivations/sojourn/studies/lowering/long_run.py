@@ -34,13 +34,13 @@ class LongRun(Views):
             name = min(value.term.name for value in late.atoms(Value) if value.term.periodic)
             cause = f"{name} has no limit, as it follows the inspections."
             raise InputError(cause, "Ask for steady(X) or periodic(X).", self.place)
-        return late
+        return _by_sign(late)
 
     def steady(self, expr: sympy.Expr) -> sympy.Expr:
         """Return the long-run time average."""
         if expr.is_Add and (rate := self.rate(expr)) is not None:
             return self.over_all_time(rate)
-        return self.linearly(expr, self._average, late=True)
+        return _by_sign(self.linearly(expr, self._average, late=True))
 
     def cycle(self, expr: sympy.Basic) -> sympy.Expr:
         """Return what `expr` comes ever nearer to: a constant, or a function of the terms' limit cycles."""
@@ -87,12 +87,7 @@ class LongRun(Views):
 
     def _unless_outgrown(self, late: sympy.Expr, factors: list[sympy.Expr]) -> sympy.Expr:
         """Guard a product against 0 times exp(oo*a), which SymPy takes for 0 whatever the sign of a."""
-        rates = {
-            power.exp.xreplace({sympy.oo: sympy.S.One, -sympy.oo: sympy.S.NegativeOne})
-            for factor in factors
-            for power in factor.atoms(sympy.exp)
-            if sympy.Mul.make_args(power.exp)[0].is_infinite
-        }
+        rates = {_rate_of(power) for factor in factors for power in _endless(factor)}
         rest = [factor for factor in factors if factor.has(*NODES) and t not in factor.free_symbols]
         if not rates or not rest:
             return late
@@ -287,3 +282,21 @@ class LongRun(Views):
 
     def _refusal(self) -> InputError:
         return InputError(_NO_RULE, _CURE, self.place)
+
+
+def _by_sign(late: sympy.Expr) -> sympy.Expr:
+    """Return a limit with cases in place of each exp(oo*a), which has no derivative in a as it stands."""
+
+    def cases(power: sympy.exp) -> sympy.Expr:
+        rate = _rate_of(power)
+        return sympy.Piecewise((0, rate < 0), (1, sympy.Eq(rate, 0)), (sympy.oo, True))
+
+    return late.xreplace({power: cases(power) for power in _endless(late)})
+
+
+def _endless(expr: sympy.Expr) -> list[sympy.exp]:
+    return [power for power in expr.atoms(sympy.exp) if sympy.Mul.make_args(power.exp)[0].is_infinite]
+
+
+def _rate_of(power: sympy.exp) -> sympy.Expr:
+    return power.exp.xreplace({sympy.oo: sympy.S.One, -sympy.oo: sympy.S.NegativeOne})
