@@ -400,9 +400,10 @@ class Line:
 
     def _limit(self, x: Floats, cost: Floats, end: float, unseen: int) -> Candidate:
         """Return what the cost approaches where it falls for as far as it has values."""
-        settled = (
-            len(cost) > 3 and abs(cost[-1] - cost[-4]) <= 1e-6 * np.abs(cost[[-1, len(cost) // 2]]).max()
-        )
+        with np.errstate(invalid="ignore"):  # The last costs may have overflowed.
+            settled = (
+                len(cost) > 3 and abs(cost[-1] - cost[-4]) <= 1e-6 * np.abs(cost[[-1, len(cost) // 2]]).max()
+            )
         if unseen > 1 and not settled and math.isfinite(cost[-1]):
             edge = self._edge_of_domain(float(x[-1]), end)
             if edge is not None:
