@@ -16,7 +16,7 @@ from sympy.core.relational import Relational
 
 from sojourn_codegen import special
 from sojourn_codegen.markov_renewal import MarkovRenewal
-from sojourn_codegen.nodes import PowerAction
+from sojourn_codegen.nodes import OdeAction, PowerAction
 
 _KINKED = (sympy.Abs, sympy.sign, sympy.Heaviside)
 _SIGMOID = (sympy.erf, sympy.erfc, special.log_erfc, sympy.tanh, sympy.atan)
@@ -218,8 +218,8 @@ def find_landmarks(structure: Structure, body: sympy.Basic, variable: sympy.Symb
                     unsolved += [gap] if own and not waves and not _guards_underflow(gap) else []
     # A kink of an inner integrand shows in the outer one where it crosses the inner limits.
     for part in parts:
-        for inner, *ends in part.limits if isinstance(part, sympy.Integral) else ():
-            for kink in find_landmarks(structure, part.function, inner).points:
+        for integrand, inner, ends in _ranges(part):
+            for kink in find_landmarks(structure, integrand, inner).points:
                 points += [p for end in ends for p in structure.solve(end - kink, sympy.S.Zero, variable)]
     return Landmarks(
         tuple(dict.fromkeys(filter(usable, points))),
@@ -230,6 +230,14 @@ def find_landmarks(structure: Structure, body: sympy.Basic, variable: sympy.Symb
         hidden[False],
         tuple(dict.fromkeys(unsolved)),
     )
+
+
+def _ranges(part: sympy.Basic) -> Iterator[tuple[sympy.Basic, sympy.Symbol, list[sympy.Expr]]]:
+    """Yield what an integral or a differential equation follows, with its variable and its ends."""
+    if isinstance(part, sympy.Integral):
+        yield from ((part.function, inner, ends) for inner, *ends in part.limits)
+    elif isinstance(part, OdeAction):
+        yield part.args[0], part.variable, [sympy.S.Zero, part.time]
 
 
 def substituted(structure: Structure, part: sympy.Basic, variable: sympy.Symbol) -> Iterator[Landmarks]:

@@ -9,6 +9,9 @@ from sojourn.algebra.integrals.sums import add_up
 from sojourn.algebra.integrals.terms import Needs, NoRule
 from sojourn.core.deadline import checkpoint
 from sojourn_codegen.formula import Formula, free_through
+from sojourn_codegen.nodes import OdeAction
+from sojourn_codegen.renewal import Recurrence, RenewalFunction
+from sojourn_codegen.scan import Scan
 from sojourn_codegen.special import Stable, erfc, gamma_p, gamma_q, log_gamma_q, plain
 
 MAX_NODES = 2_000
@@ -17,6 +20,8 @@ MAX_UNROLLED = 12
 """The highest order of an incomplete gamma function that is written in elementary ones."""
 
 _OPEN = (sympy.Integral, sympy.Sum)
+_SCOPES = (*_OPEN, sympy.Product, OdeAction, Recurrence, RenewalFunction, Scan)
+"""These bind a variable of their own, so a range cannot be split at the conditions inside them."""
 
 
 def close(formula: Formula) -> Formula:
@@ -81,7 +86,7 @@ class _Closer:
                 raise NoRule
             variable = _variable(node is sympy.Sum, ends)
             inlined = self._inlined(body, x, {}).xreplace({x: variable})
-            if inlined.has(*_OPEN) and any(part.has_free(variable) for part in inlined.atoms(*_OPEN)):
+            if any(part.has_free(variable) for part in inlined.atoms(*_SCOPES)):
                 raise NoRule
             low, high = (self._inlined(end, None, {}) for end in ends)
             value = (integrate if node is sympy.Integral else add_up)(inlined, variable, low, high, needs)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations
 from typing import NamedTuple
 
@@ -29,13 +29,14 @@ from sojourn.core.question import (
     Total,
     Value,
 )
-from sojourn.core.spec import symbols_in
+from sojourn.core.spec import expressions, symbols_in
 from sojourn.core.symbols import parameter, s, t
 from sojourn.studies.check.estimate import Meaningless, Undecided
 from sojourn_codegen.nodes import Node
 from sojourn_codegen.renewal import RenewalFunction
 
 Symbols = frozenset[sympy.Symbol]
+_KINKS = (Relational, sympy.Min, sympy.Max, sympy.Abs)
 _SHORT_SUM = 40
 """A sum of up to so many terms has the breaks and the impulses of each."""
 
@@ -122,6 +123,15 @@ class Structure:
                         return False
         return True
 
+    @cached_property
+    def _dates(self) -> tuple[sympy.Expr, ...]:
+        """Return the lines in t at whose zeros the model changes, where parameters can move those."""
+        formulas = (x for x in expressions(self._spec) if not x.is_Atom and x.has(t))
+        tests = (test for x in formulas for test in sympy.ordered(x.atoms(*_KINKS)))
+        gaps = dict.fromkeys(switch.expr for test in tests for switch in _own_switches(test))
+        lines = (gap for gap in gaps if gap.is_polynomial(t) and not gap.diff(t).has(t))
+        return tuple(gap for gap in lines if {t} < gap.free_symbols <= self.model | {t})
+
     def _switches(self, node: sympy.Basic) -> tuple[Switch, ...]:
         """Return the switches of a tree, the inner ones first."""
         return tuple(dict.fromkeys(self._each_switch(as_operator(node))))
@@ -134,6 +144,8 @@ class Structure:
             timed = node.term.view not in (View.STEADY, View.LAPLACE) and node.point != 0
             if timed and self._spec.follows_inspections(node.term):
                 yield Switch(node.point * sympy.Pow(Spacing(), -1), whole=True)
+            if timed:
+                yield from (Switch(At(gap, t, node.point)) for gap in self._dates)
         elif isinstance(node, RenewalFunction):
             yield from self.switches(node.time)
         elif isinstance(node, At | Total):
