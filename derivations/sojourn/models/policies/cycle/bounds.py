@@ -33,6 +33,8 @@ def solve(region: Region, test: Test, x: sympy.Symbol, bounds: Bounds) -> list[R
         if found is not None and not sympy.Tuple(*found).has(x):
             break
     else:
+        if (inner := _inner_gap(region.without(test), test.gap, x)) is not None:
+            return region.without(test).where([Test(inner, test.relation)])
         return _quadratic(region, test, x) if powers(test.gap, x) else _cleared(region, test, x)
     slope, rest = found
     if (sign := _sign(region, slope, x)) is None:
@@ -75,6 +77,25 @@ def _curves(gap: sympy.Expr, x: sympy.Symbol) -> list[sympy.Expr]:
         elif base.is_positive and exponent.has(x) and not base.has(x):
             found.append(power)
     return list(sympy.ordered(found))
+
+
+def _inner_gap(region: Region, gap: sympy.Expr, x: sympy.Symbol) -> sympy.Expr | None:
+    """Return a - b for g(a) - g(b) with a rising g, as between two inspections at the times g(k)."""
+    parts = [part.as_independent(x, as_Add=False) for part in sympy.Add.make_args(gap)]
+    factor, first = parts[0]
+    if len(parts) > 2 or (len(parts) == 2 and factor + parts[1][0] != 0) or powers(gap, x):
+        return None
+    if not (factor.is_positive or factor.is_negative):
+        return None
+    sign, curves = 1 if factor.is_positive else -1, [curve for _, curve in parts]
+    if len(curves) == 2 and first.func == curves[1].func and isinstance(first, (sympy.exp, sympy.log)):
+        return sign * (first.args[0] - curves[1].args[0])
+    if not all(c.is_Pow and c.exp == first.exp and c.exp.is_positive and not c.exp.has(x) for c in curves):
+        return None
+    bases = [curve.base for curve in curves]
+    if not all(sympy.factor_terms(b).is_nonnegative or region.implies(Test(b, ">=")) for b in bases):
+        return None
+    return sign * sympy.factor_terms(bases[0] - sympy.Add(*bases[1:]))
 
 
 def _sign(region: Region, value: sympy.Expr, x: sympy.Symbol) -> int | None:
