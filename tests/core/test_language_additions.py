@@ -163,3 +163,8 @@ def test_a_tiny_quantile_keeps_its_digits(backend):
         need("gcc")
     function = formulas().compile("quantile(Gamma(shape=0.2, rate=1), p)", backend=backend)
     assert function(p=1e-15) == pytest.approx(stats.gamma(0.2).ppf(1e-15), rel=1e-11, abs=0)
+
+
+def test_an_integral_that_moves_the_kink_of_a_renewal_law_is_refused():
+    with pytest.raises(sojourn.LimitError, match="moves a kink"):
+        formulas().derive("integral(renewal(Uniform(low=0, high=a), 1), a, 1, 2)")

@@ -7,7 +7,9 @@ from typing import ClassVar
 
 import sympy
 
+from sojourn.core.errors import LimitError
 from sojourn.core.symbols import t
+from sojourn_codegen.renewal import RenewalFunction
 
 
 class Sealed:
@@ -63,6 +65,9 @@ def total(
         kind["nonnegative"] = True
     dummy = sympy.Dummy("u" if variable == t or variable.name == "_t" else variable.name, **kind)
     if body.has(sympy.Piecewise):
+        if any(x.cdf.has(sympy.Piecewise) and x.cdf.has(variable) for x in body.atoms(RenewalFunction)):
+            cause = f"{variable.name} runs through a range, and moves a kink of a renewal function's law."
+            raise LimitError(cause, "Evaluate it on a grid of that parameter, and add up the table.")
         body = sealed(body)
         cases = (part for choice in body.atoms(sympy.Piecewise) for part in sympy.preorder_traversal(choice))
         if any(sympy.Basic.atoms(part, sympy.Piecewise) for part in cases if isinstance(part, Sealed)):
