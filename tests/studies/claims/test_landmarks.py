@@ -48,6 +48,21 @@ def test_a_narrow_fault_is_found_where_it_is(claim):
     assert not verdict.corrected or judge(UNIT, "reliability", verdict.corrected).verdict == "exact"
 
 
+@pytest.mark.parametrize("switch", [30, 10**3, 10**6])
+def test_a_switch_after_the_transient_has_died_out_is_tried_on_a_slower_model(switch):
+    claim = f"mu/(lam + mu) + if(t < {switch}, lam/(lam + mu)*exp(-(lam + mu)*t), 0)"
+    verdict = judge(UNIT, "availability", claim)
+    assert verdict.verdict == "wrong"
+    assert verdict.comparison.at["t"] >= switch and abs(verdict.comparison.error) > 1e-9
+
+
+def test_a_model_is_slowed_in_its_rates_and_its_durations():
+    unit = sojourn.Chain({"a -> b": "lam", "b -> a": "1/d"}, up=["a"], parameters={"lam": 0.2, "d": 1})._study
+    claim = "(1 + lam*d*exp(-(lam + 1/d)*min(t, 10^6)))/(1 + lam*d)"
+    assert judge(unit, "availability", claim).verdict == "wrong"
+    assert judge(unit, "availability", claim.replace("min(t, 10^6)", "t")).verdict == "exact"
+
+
 def test_rounding_does_not_excuse_a_bump():
     right = "0.995 + 0.00498*exp(-2.01*t)"
     assert judge(UNIT, "availability", right).verdict == "rounded"

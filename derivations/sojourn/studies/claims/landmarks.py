@@ -10,7 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import combinations, islice, pairwise
+from itertools import combinations, islice, pairwise, product
 
 import sympy
 from flint import fmpq, fmpq_poly
@@ -35,6 +35,8 @@ _LONGEST, _HIGHEST_DEGREE = 400, 40
 _GRID = [sympy.Integer(10) ** (side * k) for k in (*range(7), 9, 12, 20, 40, 100) for side in (1, -1)]
 _BISECTIONS = 70
 _BLUR = sympy.Rational(1, 2**48)
+_MOST_MIXED = 4
+"""The most parameters of which each is taken for a rate and for a duration, whatever the others are."""
 _SHAPE_RANGE = 30
 """The factor by which a parameter in one of the model's exponents may move."""
 
@@ -100,7 +102,28 @@ def _landmarks(subject: Subject, tree: Syntax, start: Point, sharp: bool) -> lis
         (moved, *_) = [name for name in start if point[name] != start[name]] or [""]
         for name in list(start)[list(start).index(moved) + 1 :] if moved else ():
             found += islice(_along(subject, features, point, name, sharp), max(most - len(found), 0))
+    if sharp and (time := subject.time) and time in start and any(feature.zeros for feature in features):
+        found += _slowed(subject, max(found, key=lambda point: point[time], default=start), start)
     return list({tuple(point.values()): point for point in found}.values())
+
+
+def _slowed(subject: Subject, late: Point, start: Point) -> Iterator[Point]:
+    """Yield points at a late time, with a model so much slower that its transients have not yet died out.
+
+    A parameter may be a rate or a duration, so it is both divided and multiplied by the delay.
+    """
+    study, time = subject.study, subject.time
+    if not (time and late[time] > 4 * start[time] > 0):
+        return
+    delay = sympy.ceiling(late[time] / start[time])
+    fixed = {*study.spec.integers(), *study.translator.counts, *shapes(study, subject.result.query.tree)}
+    names = [name for name in subject.parameters if name not in fixed]
+    few = len(names) <= _MOST_MIXED and not subject.is_dear
+    for powers in product((-1, 1), repeat=len(names)) if few else ([k] * len(names) for k in (-1, 1)):
+        point = late
+        for name, power in zip(names, powers, strict=True):
+            point = subject.moved(point, name, late[name] * delay**power) or point
+        yield point
 
 
 def _features(subject: Subject, tree: Syntax, sharp: bool) -> Iterator[_Feature]:

@@ -405,8 +405,16 @@ class Trial:
                 gap = abs(found.claimed - found.true) / (float(weight) or 1) if found.error else 0.0
                 gap = 1e-9 * (not own) if math.isnan(gap) else gap
                 rows.append(((own and gap > 1e-9, gap if gap < 100 else 1 / gap + 1e-8), point, found))
-        _, point, found = max(rows, key=lambda row: row[0])
-        return point, found
+        (_, gap), point, found = max(rows, key=lambda row: row[0])
+        return (point, found) if gap > 1e-12 else self._faint_counterexample() or (point, found)
+
+    def _faint_counterexample(self) -> tuple[Point, Comparison] | None:
+        """Return a point at which a claim does fail, if its error is too small to show at the usual ones."""
+        failing = [x for x in self.sample.points if Sample(self.subject, [x]).differs(self.tree)]
+        sample = Sample(self.subject, [*failing, *survey(self.sample, self.tree).wrong])
+        pairs = zip(sample.points, sample.comparisons(self.tree), strict=True)
+        known = (pair for pair in pairs if not math.isnan(pair[1].error))
+        return max(known, key=lambda pair: abs(pair[1].error), default=None)
 
     def _confirmed(self, point: Point, budget: int) -> tuple[str, ...]:
         """Judge no claim on the word of the derivation alone."""
