@@ -135,20 +135,20 @@ def profit_rate(*, a1: ArrayLike = 0.8, alpha1: ArrayLike = 0.7, alpha2: ArrayLi
     return _evaluate(_profit_rate_block, _SIGNED, **locals())
 
 
-def _integrand_4(anchor, offset, a1, ratio_1, max_2, max_3, max_4):
+def _integrand_4(anchor, offset, a1, choice_1, choice_2, choice_3, ratio_1):
     """Return the integrands at anchor + offset, where the anchor is the nearest end or kink."""
     sum_1 = anchor + offset
     # A distance from the anchor that is only rounding error counts as zero.
     snap_1 = np.where(abs(0.8 + ratio_1 * anchor) < 1.4210854715202005e-15, 0.0, 0.8 + ratio_1 * anchor)
-    ratio_2 = sum_1 / max_2
+    ratio_2 = sum_1 / choice_3
     p_s2 = np.exp(-1.5 * ratio_2 - 0.03333333333333333 * (ratio_2 * ratio_2 * ratio_2))
-    ratio_3 = sum_1 / max_3
+    ratio_3 = sum_1 / choice_2
     term_1 = ratio_3 * ratio_3
     exp_1 = np.exp(-2.0 * ratio_3 - 0.1 * term_1)
     p_s3 = np.exp(-1.2 * ratio_3 - 0.075 * term_1)
     term_2 = -7.58946638440411 * _special.dawsn(3.1622776601683795 * (snap_1 + ratio_1 * offset)) * p_s3
     p_s2_1 = -3.0 * exp_1 + 3.0 * p_s3 + term_2 + 1.6673986807413936 * exp_1
-    ratio_4 = sum_1 / max_4
+    ratio_4 = sum_1 / choice_1
     sum_2 = -0.1 * (ratio_4 * ratio_4) - a1 * ratio_4
     return (
         1.8 * p_s2 * p_s2_1 + -2.0 * _expm1(sum_2) * p_s2 * p_s3 + 3.5 * p_s2 * np.exp(sum_2) * p_s3,
@@ -159,17 +159,21 @@ def _integrand_4(anchor, offset, a1, ratio_1, max_2, max_3, max_4):
 def _summand_3(anchor, offset, a1, alpha1, alpha2, alpha3):
     """Return the terms at anchor + offset, where the anchor is the nearest end or kink."""
     # A distance from the anchor that is only rounding error counts as zero.
-    sum_1 = anchor + np.sign(offset) * np.maximum(abs(offset), 1.4210854715202004e-14 * abs(anchor))
-    power_1 = np.power(alpha3, -1.0 + sum_1)
+    sum_1 = offset + np.where(abs(-1.0 + anchor) < 1.7763568394002505e-15, 0.0, -1.0 + anchor)
+    sum_2 = anchor + np.sign(offset) * np.maximum(abs(offset), 1.4210854715202004e-14 * abs(anchor))
+    sum_3 = -1.0 + sum_2
+    power_1 = np.power(alpha1, sum_3)
     max_1 = np.maximum(1e-25, power_1)
-    sum_2 = offset + np.where(abs(-1.0 + anchor) < 1.7763568394002505e-15, 0.0, -1.0 + anchor)
-    choice_1 = np.where(power_1 == max_1, np.power(alpha3, sum_2), np.where(1e-25 == max_1, 1e-25, max_1))
-    ratio_1 = 0.05 / choice_1
-    sum_3 = -1.0 + (anchor + offset)
-    max_2 = np.maximum(1e-25, np.power(alpha2, sum_3))
-    max_3 = np.maximum(1e-25, np.power(alpha3, sum_3))
-    max_4 = np.maximum(1e-25, np.power(alpha1, sum_3))
-    value_1, value_2 = _integrate(_integrand_4, [a1, ratio_1, max_2, max_3, max_4], 2, 0.0, np.inf, [])
+    choice_1 = np.where(power_1 == max_1, np.power(alpha1, sum_1), np.where(1e-25 == max_1, 1e-25, max_1))
+    power_2 = np.power(alpha3, sum_3)
+    max_2 = np.maximum(1e-25, power_2)
+    choice_2 = np.where(power_2 == max_2, np.power(alpha3, sum_1), np.where(1e-25 == max_2, 1e-25, max_2))
+    power_3 = np.power(alpha2, sum_3)
+    max_3 = np.maximum(1e-25, power_3)
+    choice_3 = np.where(power_3 == max_3, np.power(alpha2, sum_1), np.where(1e-25 == max_3, 1e-25, max_3))
+    ratio_1 = 0.05 / choice_2
+    value_1, value_2 = _integrate(_integrand_4, [a1, choice_1, choice_2, choice_3, ratio_1], 2, 0.0, np.inf,
+        [])
     return value_1, value_2
 
 

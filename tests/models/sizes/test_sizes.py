@@ -415,7 +415,7 @@ def with_coverage(c):
 
 def test_a_leading_term_is_judged_at_the_coverage_that_it_does_not_name():
     found = with_coverage(1).with_values(n=2).derive("mttf").check("mu/(2*lam^2)")
-    assert found.verdict == "approximation" and "c = 1" in found.notes[-1]
+    assert found.verdict == "approximation" and "c = 1" in found.notes[-2]
 
 
 @pytest.mark.parametrize("c", [1, 0.9])
