@@ -107,3 +107,23 @@ def test_a_file_of_cases_tells_of_the_columns_that_set_nothing(tmp_path):
     (tmp_path / "cases.csv").write_text("eta,life\n1,weibull\n2,gamma\n")
     with pytest.raises(sojourn.InputError, match="life"):
         policy.sweep("cost_rate", tmp_path / "cases.csv")
+
+
+def test_a_case_stays_inside_the_integral_whose_variable_it_tests():
+    inner = "integral(sin(exp(u))*if(u < x, 1, u), u, 0, 3)"
+    model = sojourn.Model({"kind": "formulas", "define": {"q": f"integral(exp(-x)*{inner}, x, 0, 5)"}})
+    found = model.derive("q")
+    assert not found.expr.free_symbols and not found.short.free_symbols
+    (part,) = found.expr.function.atoms(sympy.Integral)
+    (x,), (u,) = found.expr.variables, part.variables
+    for at, factor in ((1, 1), (3, 3)):
+        assert part.function.xreplace({x: sympy.Integer(2), u: sympy.Integer(at)}) == factor * sympy.sin(
+            sympy.exp(at)
+        )
+
+
+def test_a_step_in_a_rate_stays_inside_its_differential_equation():
+    rates = {"ok -> bad": "if(t < x, lam, 3*lam)", "bad -> ok": 1}
+    model = sojourn.Chain(rates, up=["ok"], parameters={"lam": 0.2, "x": 2})
+    found = model.derive("integral(exp(-x)*availability(3), x, 0, inf)", symbolic=["lam"])
+    assert found.expr.free_symbols == found.short.free_symbols == {model.symbols["lam"]}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 
 import sympy
@@ -24,12 +25,12 @@ def unfolded(formula: Formula) -> Formula:
     where = []
     for name, value in formula.where:
         if any(symbol.is_Dummy for symbol in formula.dependencies[name]):
-            inner[name] = value.xreplace(inner)
+            inner[name] = _put(value, inner)
         else:
-            where.append((name, value.xreplace(inner) if inner else value))
+            where.append((name, _put(value, inner) if inner else value))
     if not inner or _nodes(formula, set(inner)) > _MOST_NODES:
         return formula
-    return Formula(formula.expr.xreplace(inner), tuple(where))
+    return Formula(_put(formula.expr, inner), tuple(where))
 
 
 def whole(formula: Formula) -> sympy.Expr:
@@ -37,7 +38,20 @@ def whole(formula: Formula) -> sympy.Expr:
     if _nodes(formula, set(dict(formula.where))) > _MOST_NODES:
         cause = f"written out, this formula has more than {_MOST_NODES:,} parts."
         raise LimitError(cause, "Use its form with named parts, `short` and `where`.")
-    return standard(_evaluated(formula.expanded()))
+    values: dict[sympy.Symbol, sympy.Expr] = {}
+    for name, value in formula.where:
+        values[name] = _put(value, values)
+    return standard(_evaluated(_put(formula.expr, values)))
+
+
+def _put(expr: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
+    """Return an expression with definitions written in, each case staying where its variable is bound."""
+    if not expr.has(sympy.Integral, sympy.Sum):
+        return expr.xreplace(values)
+    parts = [_put(part, values) for part in expr.args]
+    if isinstance(expr, sympy.Integral | sympy.Sum):
+        return rebuilt(expr, parts)
+    return expr if all(new is old for new, old in zip(parts, expr.args, strict=True)) else expr.func(*parts)
 
 
 def _evaluated(expr: sympy.Expr) -> sympy.Expr:

@@ -132,7 +132,18 @@ def rebuilt(expr: sympy.Basic, arguments: Sequence[sympy.Basic]) -> sympy.Expr:
         return sympy.Piecewise(*arguments, evaluate=False)
     if isinstance(expr, sympy.core.relational.Relational):
         return expr.func(*arguments, evaluate=False)
+    if isinstance(expr, sympy.Integral | sympy.Sum) and _has_bound_cases(arguments[0]):
+        # SymPy's constructor would lift the cases out of the scope of the variable that they test.
+        total = build.node(expr.func, *arguments)
+        total.is_commutative = True
+        return total
     return build.node(expr.func, *arguments) if is_open(expr) and not expr.is_Mul else expr.func(*arguments)
+
+
+def _has_bound_cases(body: sympy.Basic) -> bool:
+    """Return whether a case in an expression tests a variable that is bound within that expression."""
+    cases = body.atoms(sympy.Piecewise)
+    return bool(cases) and not set().union(*(case.free_symbols for case in cases)) <= body.free_symbols
 
 
 def substituted(expr: sympy.Basic, rule: Mapping[sympy.Basic, sympy.Basic]) -> sympy.Expr:
