@@ -53,6 +53,9 @@ def slow():
     time.sleep(0.6)
     return supervisor.Outcome("result")
 
+if os.environ.get("LATE_GUARD"):
+    supervisor.contained = lambda child, own=supervisor.contained: time.sleep(0.5) or own(child)
+
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)
     if hasattr(signal, "SIGHUP"):
@@ -116,8 +119,11 @@ except KeyboardInterrupt:
 
 
 @posix
-@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
-def test_an_interruption_spoils_no_file(script, tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "late"), [("SIGINT", ""), ("SIGTERM", ""), ("SIGHUP", ""), ("SIGTERM", "1")]
+)
+def test_an_interruption_spoils_no_file(script, tmp_path, monkeypatch, name, late):
+    monkeypatch.setenv("LATE_GUARD", late)
     (tmp_path / "out.txt").write_text("old")
     command = [sys.executable, script, "stuck", "0"]
     with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:

@@ -105,10 +105,12 @@ def _await(work: Callable[[], Outcome], timeout: float | None) -> Outcome | None
     receiver, sender = context.Pipe(duplex=False)
     child = context.Process(target=_serve, args=(work, timeout, sender))  # type: ignore[attr-defined]
     kills, line = memory_kills(), StatusLine(timeout)
+    _hold_interruptions(True)  # One that came before the child is contained would leave it running.
     try:
         child.start()
         sender.close()
         with receiver, contained(child):
+            _hold_interruptions(False)
             try:
                 return _listen(child, receiver, timeout, line)
             except (EOFError, OSError):
@@ -118,7 +120,14 @@ def _await(work: Callable[[], Outcome], timeout: float | None) -> Outcome | None
         cause = f"no process can be started for the computation: {error.strerror}."
         raise LimitError(cause, "Close other programs, and try again.") from None
     finally:
+        _hold_interruptions(False)
         line.clear()
+
+
+def _hold_interruptions(held: bool) -> None:
+    if hasattr(signal, "pthread_sigmask"):
+        how = signal.SIG_BLOCK if held else signal.SIG_UNBLOCK
+        signal.pthread_sigmask(how, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
 
 
 def _listen(
@@ -152,6 +161,7 @@ def _serve(work: Callable[[], Outcome], timeout: float | None, sender: Connectio
     for number in signal.valid_signals():
         if signal.getsignal(number) is signal.default_int_handler:
             signal.signal(number, signal.SIG_DFL)
+    _hold_interruptions(False)
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)  # Compilers and workers then stop together with this process.
     if not hasattr(os, "fork"):
