@@ -69,7 +69,16 @@ class Powers:
             onward = self.write(later, step(start, rows, self.parts), n - 1, final, gains)
             return sympy.Piecewise((dot(start, final), n < 1), (dot(start, gains) + onward, True))
         closed = sum(all(j in group for i in group for j in rows[i]) for group in groups)
-        return self._spectral(rows, start, n, final, gains, closed)
+        poly = self._characteristic(rows, closed)
+        # Each eigenvalue 0 is gone after one step. Left in the sum, its power would have the slope 0/0.
+        first: list[tuple[sympy.Expr, sympy.Basic]] = []
+        earned = _ZERO
+        while self._sample(poly[-1]) == 0:
+            poly.pop()
+            first.append((earned + dot(start, final), n < len(first) + 1))
+            earned, start = earned + dot(start, gains), step(start, rows, self.parts)
+        onward = self._spectral(rows, start, n - len(first), final, gains, poly)
+        return sympy.Piecewise(*first, (earned + onward, True))
 
     def _sampled(self, expr: sympy.Expr) -> mpmath.mpf:
         """Return the value at parameters with no special relation, to tell what coincides for all of them."""
@@ -130,13 +139,14 @@ class Powers:
         return earned + dot(start, final)
 
     def _spectral(
-        self, rows: Matrix, start: Vector, n: sympy.Expr, final: Vector, gains: Vector, closed: int
+        self, rows: Matrix, start: Vector, n: sympy.Expr, final: Vector, gains: Vector, poly: list[sympy.Expr]
     ) -> sympy.Expr:
-        """Sum over the eigenvalues other than 1, which each of the `closed` classes has once."""
-        if len(rows) > MAX_LINKED_STATES:
-            raise NoClosedForm(f"more than {MAX_LINKED_STATES} states are possible just after an inspection.")
-        poly = self._characteristic(rows, closed)
+        """Sum over the eigenvalues other than 0 and 1, which are the roots of `poly`."""
         degree, r = len(poly) - 1, sympy.Dummy("r")
+        if degree == 0:
+            return dot(start, final) + n * dot(start, gains)
+        if degree > 1 and not _simple([*map(self._sample, poly)]):
+            raise NoClosedForm("the matrix of one cycle of inspections has a repeated eigenvalue.")
         slope = sympy.Add(*((degree - k) * c * r ** (degree - k - 1) for k, c in enumerate(poly[:-1])))
         vectors = [start]
         for _ in range(degree):
@@ -163,7 +173,12 @@ class Powers:
         return dot(start, final) + n * dot(start, gains) + summed
 
     def _characteristic(self, rows: Matrix, closed: int) -> list[sympy.Expr]:
-        """Return the characteristic polynomial, by Newton's identities, without its roots at 1."""
+        """Return the characteristic polynomial, by Newton's identities, without its roots at 1.
+
+        Each of the `closed` classes has one of those.
+        """
+        if len(rows) > MAX_LINKED_STATES:
+            raise NoClosedForm(f"more than {MAX_LINKED_STATES} states are possible just after an inspection.")
         poly, traces, power = [_ONE], [], rows
         for k in range(1, len(rows) - closed + 1):
             power = {i: step(row, rows, self.parts) for i, row in power.items()} if k > 1 else rows
@@ -171,8 +186,6 @@ class Powers:
             poly.append(-sympy.Add(*(c * trace for c, trace in zip(poly, reversed(traces), strict=True))) / k)
             if len(rows) - closed > 1:
                 poly[-1] = self.parts.number("a", poly[-1])
-        if len(poly) > 2 and not _simple([*map(self._sample, poly)]):
-            raise NoClosedForm("the matrix of one cycle of inspections has a repeated eigenvalue.")
         return poly
 
 

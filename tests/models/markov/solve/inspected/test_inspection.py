@@ -52,6 +52,9 @@ MODELS = {
         rewards=COST,
     ),
     "complex poles": study("a>b:2 b>c:2 c>a:2", "a b", inspection=every(0.5, "b>a:0.5"), rewards=COST),
+    "eigenvalue zero": study(
+        "a>b:0.6 b>c:0.7 d>a:2", "a b", inspection=every(0.5, "b>a c>d:0.9 c>b:0.1 d>a"), rewards=COST
+    ),
     "standby rotation": study("a>c:0.3 b>c:0.6", "a b", inspection=every(0.5, "a>b b>a c>a")),
     "alike units": study(
         " ".join(f"s{u}>s{u[:k]}1{u[k + 1 :]}:0.4" for u in UNITS for k in range(3) if u[k] == "0"),
@@ -194,3 +197,22 @@ def test_an_impulse_is_the_jump_of_the_integral(name, measure, periodic):
     for formula in (deriver.closed(term).formula, deriver.computable(term)):
         found = [float(evaluate(formula, {t: time}, 15)) for time in times]
         assert found == pytest.approx(jumps, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "moves",
+    [
+        {"a -> b": 0.1, "b -> a": 0.9, "c -> a": 0.9, "c -> b": 0.1, "d -> a": 0.9, "d -> b": 0.1},
+        {"b -> a": 1, "c -> d": 0.9, "c -> b": 0.1, "d -> a": 1},
+    ],
+    ids=["alone", "beside another"],
+)
+@pytest.mark.parametrize("time", [0.4, 1.9, 5.2])
+def test_a_cycle_with_the_eigenvalue_zero_has_a_slope_in_its_period(moves, time):
+    rates = {"a -> b": 0.3, "b -> c": 0.5, "d -> a": 2}
+    data = {"kind": "chain", "up": ["a", "b"], "parameters": {"T": 1.5}, "rates": rates}
+    model = sojourn.Model(data | {"inspection": {"period": "T", "moves": moves}})
+    slope = model.derive("diff(mean(availability), T)", "T")
+    above, below = (model.evaluate("mean(availability)", t=time, T=1.5 + h) for h in (1e-5, -1e-5))
+    point = {x: {"t": time, "T": 1.5}[x.name] for x in slope.expr.free_symbols}
+    assert complex(slope.expr.subs(point).evalf()) == pytest.approx((above - below) / 2e-5, abs=1e-8)
