@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 import sympy
 
+import sojourn
 from sojourn_codegen.errors import CodegenError
 from sojourn_codegen.formula import Formula
 from sojourn_codegen.routine import Argument, Requirement, Routine
@@ -216,3 +217,17 @@ def test_a_value_does_not_depend_on_its_place_in_the_array():
     np.testing.assert_allclose(whole[1::3], (a * (np.exp(-a) - np.exp(-3)) / (3 - a))[1::3], rtol=1e-13)
     for part in (slice(0, 2), slice(7, 40), slice(4000, None)):
         np.testing.assert_array_equal(function(1.0, a=a[part], b=b[part]), whole[part])
+
+
+@pytest.mark.parametrize("backend", ["c", "numpy"])
+def test_differential_equations_within_an_integral(backend):
+    """GCC 12 once made 5.51 of this, at -O3 with wide vectors."""
+    rates = {"a -> b": "if(t < b, 0.3, 0.9)", "b -> a": 1, "b -> c": "0.3*t"}
+    function = sojourn.Chain(rates, up=["a", "b"]).compile("integral(reliability, b, 0, 4)", backend=backend)
+    assert function(t=3) == pytest.approx(2.866520382037, rel=1e-9)
+
+
+@pytest.mark.parametrize("backend", ["c", "numpy"])
+def test_a_constant_closed_form_as_a_divisor_gives_no_exception(backend):
+    model = sojourn.Chain({"a -> b": 0.6, "b -> a": "1/r", "b -> c": 0.3}, up=["a", "b"])
+    assert model.compile("r/steady(reliability)", backend=backend)(r=0.5) == np.inf

@@ -210,7 +210,8 @@ class Transient(Fallback):
         out.include("transient")
         given = self.split(call.operands)
         pairs = f"({out.table(self.rows)}, {out.table(self.columns)})"
-        head = [*map(out.ref, given[:3]), pairs, str(self.size), str(int(self.span))]
+        head = [numpy_estimate(call, out), *map(out.ref, given[1:3]), pairs]
+        head += [str(self.size), str(int(self.span))]
         return f"_transient({', '.join([*head, *map(out.vector, given[3:])])})"
 
     def c(self, call: Call, out: CWriter, results: str) -> list[str]:
@@ -269,7 +270,8 @@ class Conditional(Fallback):
 
     def numpy(self, call: Call, out: Writer) -> str:
         out.include("transient")
-        head = [*map(out.ref, call.operands[:3]), f"({out.table(self.rows)}, {out.table(self.columns)})"]
+        pairs = f"({out.table(self.rows)}, {out.table(self.columns)})"
+        head = [numpy_estimate(call, out), *map(out.ref, call.operands[1:3]), pairs]
         return f"_conditional({', '.join([*head, *map(out.vector, self.vectors(call))])})"
 
     def c(self, call: Call, out: CWriter, results: str) -> list[str]:
@@ -329,3 +331,10 @@ def _ratio(scope: Scope, above: ExpAction, below: ExpAction) -> Value:
         return estimate
     rest = scope.lower_all([above.time, *rates, *above.start, *above.weights, *below.weights])
     return graph.call(Conditional(above.size, rows, columns), [estimate, trusted, *rest])[0]
+
+
+def numpy_estimate(call: Call, out: Writer) -> str:
+    """Return a call's estimate. It may be handed back, and a plain 0.0 would raise as a divisor."""
+    estimate, trusted = call.operands[:2]
+    bare = estimate.constant is not None and trusted.constant != 0
+    return f"np.float64({out.ref(estimate)})" if bare else out.ref(estimate)

@@ -26,7 +26,7 @@ static void sj_rates_at(const sj_ageing *chain, const sj_stride *step, double fr
 }
 
 /* Take an implicit Euler step of length h. Nothing is subtracted, so stiffness costs no digits. */
-static void sj_implicit_euler(const sj_ageing *chain, const double *rates, double h, double *restrict state)
+static void sj_implicit_euler(const sj_ageing *chain, const double *rates, double h, double *state)
 {
     const int n = chain->size;
     double *const flow = chain->work, *const slack = flow + n * n, *const pivot = slack + n;
