@@ -41,7 +41,7 @@ def limits_at(problem: Problem, candidate: Candidate) -> Limits:
             beside = _moved(point, axis, side)
             if x == end:
                 bounds.append(f"{axis.name} {sign} {end:.12g}")
-            elif not axis.integer and not problem.cost(beside) < math.inf:
+            elif not axis.integer and not _has_values(problem, beside):
                 bounds.append(f"{axis.name} {sign} {x:.12g}, past which the model has no value")
             elif problem.constraints and (not axis.integer or _beats(problem, beside, candidate)):
                 calls = problem.close_calls(beside)
@@ -58,6 +58,22 @@ def limits_at(problem: Problem, candidate: Candidate) -> Limits:
     return Limits(
         said.CONSTRAINT if held else said.BOUND if bounds else said.INTERIOR, (*active, *bounds), held
     )
+
+
+def off_the_edge(problem: Problem, point: Mapping[str, float]) -> dict[str, float]:
+    """Return the point, moved a little away from any place beside it where the cost has no value."""
+    found = dict(point)
+    for axis in problem.axes:
+        for side in () if axis.integer else (-1, 1):
+            if not problem.cost(_moved(found, axis, side)) < math.inf:
+                found = _moved(found, axis, -side)
+                break
+    return found
+
+
+def _has_values(problem: Problem, point: Mapping[str, float]) -> bool:
+    excesses = (float(problem.values(constraint.excess, point)) for constraint in problem.constraints)
+    return bool(problem.cost(point) < math.inf) and not any(map(math.isnan, excesses))
 
 
 def _moved(point: Mapping[str, float], axis: Axis, side: int) -> dict[str, float]:

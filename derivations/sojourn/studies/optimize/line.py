@@ -95,7 +95,7 @@ class Line:
         x, cost = self._scanned(x)
         for side in (-1, 1):
             x, cost = self._extended(x, self._past_overflow(x, cost, side), side)
-        x, cost = self._with_corners(x, cost)
+        x, cost = self._with_gaps(*self._with_corners(x, cost))
         allowed, valued = self.problem.feasible(self._at(x)) & ~self._underflows(x), cost < np.inf
         dips = []
         for run in np.split(np.arange(len(x)), np.flatnonzero(np.diff(allowed & valued)) + 1):
@@ -262,6 +262,36 @@ class Line:
             x, cost = np.append(x, new)[order], np.append(cost, self._costs(new))[order]
         return x, cost
 
+    def _with_gaps(self, x: Floats, cost: Floats) -> tuple[Floats, Floats]:
+        """Add the edges of the stretches in which a constraint, or the cost between values, has none."""
+        valued, defined = cost < np.inf, self._defined(x)
+        between = np.logical_or.accumulate(valued) & np.logical_or.accumulate(valued[::-1])[::-1]
+        usable = valued & self.problem.feasible(self._at(x))
+        gaps = ~defined & valued | ~valued & between
+
+        def has_values(at: float) -> bool:
+            return bool(self._defined(np.array([at]))[0]) and self._cost(at) < math.inf
+
+        steps = [(k, k + side) for side in (-1, 1) for k in np.flatnonzero(usable).tolist()]
+        steps = [(k, j) for k, j in steps if 0 < j < len(x) - 1 and gaps[j]]
+        new = []
+        for k, j in sorted(steps, key=lambda step: cost[step[0]])[:_MOST_VALLEYS]:
+            edge = _last_that(has_values, float(x[k]), float(x[j]))
+            # Round a lone 0/0 there is no edge, only cancellation.
+            if edge != x[k] and not has_values(edge + 1e-3 * float(x[j] - x[k])):
+                new.append(edge)
+        if not new:
+            return x, cost
+        order = np.argsort(np.append(x, new))
+        return np.append(x, new)[order], np.append(cost, self._costs(np.array(new)))[order]
+
+    def _defined(self, x: Floats) -> np.ndarray:
+        """Return where every constraint has a value."""
+        found = np.ones(len(x), dtype=bool)
+        for constraint in self.problem.constraints:
+            found &= ~np.isnan(self.problem.values(constraint.excess, self._at(x)))
+        return found
+
     def _stands_out(self, cost: Floats, run: np.ndarray, k: int, best: int) -> bool:
         """Return whether a valley is the best, or so deep that no failure of a quadrature explains it."""
         least = _PROMINENT * self.noise * abs(cost[k])
@@ -427,11 +457,15 @@ class Line:
         further = grid[grid > inside] if end > inside else grid[grid < inside][::-1]
         if not len(further) or abs(self._cost(inside)) > 1e200:
             return None
-        outside = float(further[0])
-        for _ in range(60):
-            middle = (inside + outside) / 2
-            inside, outside = (middle, outside) if math.isfinite(self._cost(middle)) else (inside, middle)
-        return inside
+        return _last_that(lambda at: math.isfinite(self._cost(at)), inside, float(further[0]))
+
+
+def _last_that(holds: Callable[[float], bool], inside: float, outside: float) -> float:
+    """Return the last point from `inside` on at which a condition holds, by bisection."""
+    for _ in range(60):
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if holds(middle) else (inside, middle)
+    return inside
 
 
 def _root(function: Callable[[float], float], a: float, b: float) -> float:

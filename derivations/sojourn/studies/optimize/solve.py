@@ -20,7 +20,7 @@ from sojourn.studies.optimize import optimum as said
 from sojourn.studies.optimize.budget import optional
 from sojourn.studies.optimize.indexed import best_size, is_indexed
 from sojourn.studies.optimize.lattice import Lattice
-from sojourn.studies.optimize.limits import limits_at
+from sojourn.studies.optimize.limits import limits_at, off_the_edge
 from sojourn.studies.optimize.line import Candidate, scan
 from sojourn.studies.optimize.optimum import LocalOptimum, Optimum
 from sojourn.studies.optimize.problem import Problem
@@ -243,6 +243,12 @@ def _checked(problem: Problem, found: Optimum) -> Optimum:
     try:
         return _confirmed(problem, found)
     except Disagreement:
+        # The last float with a value may lie past the true edge, so the check moves inside.
+        if (inside := off_the_edge(problem, found.at)) != found.at:
+            value = problem.sign * float(problem.cost(inside))
+            _confirmed(problem, replace(found, at=inside, value=value, also={}))
+            why = "the optimum is within rounding of where the model has no value."
+            return replace(found, notes=(*found.notes, *not_checked(why).notes))
         # The distance to a target that is met is all rounding, and has a value only in high precision.
         moved = {a.name: found.at[a.name] * (1 if a.integer else 1 + 1e-3) for a in problem.axes}
         if not abs(found.value) < 1e-6 * abs(float(problem.cost(moved))):
