@@ -459,3 +459,34 @@ def test_a_table_over_targets_of_many_nines_keeps_their_digits():
         subject_to=["reliability >= goal"],
     )
     assert list(table["t"]) == pytest.approx([-math.log1p(-x) / 0.2 for x in (1e-9, 1e-14)], rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("formula", "constraint", "best"),
+    [
+        ("n", "1 - 0.1^n > 0.999", 4),
+        ("1/n", "5*n < 30", 5),
+        ("1/n", "5*n < 31", 6),
+        ("n", "n > 3 and n < 5", 4),
+    ],
+)
+def test_whole_numbers_keep_to_a_strict_constraint(formula, constraint, best):
+    found = minimum(formula, {"n": {"min": 1, "max": 10, "integer": True}}, constraint)
+    assert (found.status, found.at, found.active) == ("constraint", {"n": best}, ())
+
+
+def test_no_whole_number_lies_strictly_between_neighbours():
+    found = minimum("n", {"n": {"min": 1, "max": 10, "integer": True}}, "n > 3", "n < 4")
+    assert found.status == "no feasible point"
+
+
+def test_an_optimum_on_the_edge_of_a_strict_constraint_is_flagged():
+    found = minimum("1/x", {"x": [0, INF]}, "x < 4")
+    assert found.at["x"] == pytest.approx(4)
+    assert any("x < 4 is strict" in note for note in found.notes)
+
+
+def test_a_valley_whose_fall_is_lost_in_noise_has_no_finite_optimum():
+    found = minimum("x/y + y/x + 1/x", {"x": [0, INF], "y": [0, INF]})
+    assert (found.status, found.at) == ("no finite optimum", {"x": INF, "y": INF})
+    assert found.value == pytest.approx(2, rel=1e-12)

@@ -126,7 +126,7 @@ class Lattice:
         if counts in self._calls or not self.found[counts]:
             return False
         calls = self._calls[counts] = self.problem.close_calls(self.found[counts][0].point)
-        broken = any(sign == 1 or (sign and self.problem.constraints[k].equal) for k, sign in calls.items())
+        broken = any(x is not None and self.problem.constraints[k].fails_at(x) for k, x in calls.items())
         if broken:
             self.found[counts] = []
         return broken

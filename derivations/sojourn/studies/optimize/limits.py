@@ -46,7 +46,8 @@ def limits_at(problem: Problem, candidate: Candidate) -> Limits:
             elif problem.constraints and (not axis.integer or _beats(problem, beside, candidate)):
                 calls = problem.close_calls(beside)
                 for k, excess in enumerate(problem.excesses(beside)):
-                    if (calls.get(k) or 0) > 0 or (calls.get(k) is None and excess > 0):
+                    call = calls.get(k)
+                    if excess > 0 if call is None else problem.constraints[k].fails_at(call):
                         blocking[k] = True
                         equal[k] |= not axis.integer and _reaches_zero(
                             problem, problem.constraints[k], point, _moved(point, axis, -side)

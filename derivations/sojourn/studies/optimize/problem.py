@@ -65,6 +65,11 @@ class Constraint:
     excess: Query
     size: Query
     equal: bool = False
+    strict: bool = False
+
+    def fails_at(self, sign: int) -> bool:
+        """Return whether an excess of exactly this sign breaks it. Zero breaks only a `strict` one."""
+        return sign > 0 or (self.equal if sign else self.strict)
 
 
 class Function:
@@ -337,7 +342,7 @@ class Problem:
                 # Near 1 any two probabilities are close, so it is their complements that give the size.
                 constraint = replace(constraint, size=Query(text, abs(1 - left) + abs(1 - right), parser))
                 self._targets |= {x.name for x in (left - right).free_symbols}
-            found.append(constraint)
+            found.append(replace(constraint, strict=tree.operator in ("<", ">")))
         return found
 
     def _is_in_nines(self, quantity: sympy.Expr, target: sympy.Expr) -> bool:

@@ -171,6 +171,11 @@ def _search(problem: Problem) -> Optimum:
         )
     notes += problem.function(problem.objective, _finite(problem, best)).result.cautions
     notes += _jumps(problem, best)
+    notes += [
+        f"Warning: {text} is strict, and the optimum lies on its edge, where the two sides are equal."
+        for text in dict.fromkeys(c.text for c in problem.constraints if c.strict)
+        if text in limits.active
+    ]
     value = problem.sign * best.cost + 0.0
     also = (
         problem.also(best.point) if _finite(problem, best) == best.point or not problem.base.shaping else {}

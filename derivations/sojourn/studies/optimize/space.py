@@ -272,14 +272,16 @@ class Space:
             return replace(best, point=self._point(np.where(np.isclose(way, 1), ends, x)))
         if not far.any():
             return best
-        factors = 2.0 ** np.array([-10, 0, 20, 40, 60])
+        # Far out the gains are lost in noise, so the fall is looked for from halfway back, in decades.
+        back = min(2.0**-10, (_RANGE * way[far].min()) ** -0.5)
+        factors = np.array([back, *2.0 ** np.array([-10, 0, 20, 40, 60])])
         rays = zip(self.names, x, far, strict=True)
         ray = {**self.others, **{name: at * factors**moves for name, at, moves in rays}}
         cost, slack = self.problem.cost(ray), self.problem.noise(best.point) * abs(best.cost)
-        goes_on = (np.diff(cost) <= slack).all() and self.problem.feasible(ray, 1e-9)[1:].all()
-        if not (cost[0] > cost[1] + slack if goes_on else 0.5 < way.max() < 2):
+        goes_on = (np.diff(cost[1:]) <= slack).all() and self.problem.feasible(ray, 1e-9)[2:].all()
+        if not ((cost[:2] > cost[2] + slack).any() if goes_on else 0.5 < way.max() < 2):
             return self._runs_off(self.axes[int(way.argmax())], best)
-        before, last = cost[-2:] if goes_on else cost[:2]
+        before, last = cost[-2:] if goes_on else cost[1:3]
         value = (
             last if math.isclose(last, before, rel_tol=1e-6) else 0.0 if 0 < last < before / 2 else -math.inf
         )
