@@ -8,6 +8,8 @@ from functools import cached_property
 
 import sympy
 
+_ARITHMETIC = (sympy.Add, sympy.Mul, sympy.Pow)
+
 
 @dataclass(frozen=True)
 class Formula:
@@ -42,7 +44,16 @@ class Formula:
 
     def has(self, *patterns: type | sympy.Basic) -> bool:
         """Return whether the expression or a definition holds any of the patterns."""
-        return self.expr.has(*patterns) or any(value.has(*patterns) for _, value in self.where)
+        whole = any(
+            any(issubclass(y, x) for y in _ARITHMETIC) if isinstance(x, type) else not x.is_Atom
+            for x in patterns
+        )
+        parts = [self.expr, *(value for _, value in self.where)] if whole else self._plain_parts
+        return any(part.has(*patterns) for part in parts)
+
+    @cached_property
+    def _plain_parts(self) -> set[sympy.Basic]:
+        return _operands(self.expr, *(value for _, value in self.where))
 
     def pruned(self) -> Formula:
         """Return the formula without the definitions that it does not use."""
@@ -51,7 +62,7 @@ class Formula:
         for name, value in reversed(self.where):
             if name in needed:
                 kept.append((name, value))
-                needed |= value.free_symbols
+                needed.update(*(part.free_symbols for part in _operands(value)))
         return Formula(self.expr, tuple(reversed(kept)))
 
     def expanded(self) -> sympy.Expr:
@@ -66,6 +77,17 @@ class Formula:
         symbols = self.free_symbols.union(*(value.free_symbols for value in values.values()))
         parts = Definitions(symbol.name for symbol in symbols)
         return parts.formula(parts.adopt(self, values))
+
+
+def _operands(*exprs: sympy.Basic) -> set[sympy.Basic]:
+    """Return what sums, products and powers are made of. It is far quicker than SymPy's own walks."""
+    waiting, found = list(exprs), set()
+    while waiting:
+        if type(expr := waiting.pop()) in _ARITHMETIC:
+            waiting += expr.args
+        else:
+            found.add(expr)
+    return found
 
 
 def free_through(

@@ -21,10 +21,12 @@ MOST_CACHED = 500
 
 # Contraction is off so that a point has the same value alone as in an array, and on every processor.
 # Fast mathematics, which CC may ask for, would remove the tests that keep results accurate.
-# With strict aliasing, GCC 12 at -O3 has miscompiled the kernels where one calls another through a pointer.
+# With AVX-512, GCC 12 has vectorised straight-line code in a kernel, and then dropped a store that it read.
+# Either of the last two options stops that, and neither costs time: the loops are still vectorised.
 _COMMON = (
     *("-std=gnu99", "-shared", "-fPIC", "-fno-fast-math", "-fno-unsafe-math-optimizations"),
-    *("-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off", "-fno-strict-aliasing"),
+    *("-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"),
+    *("-fno-strict-aliasing", "-fno-tree-slp-vectorize"),
 )
 _X86 = ("-march=native", "-mprefer-vector-width=512")
 _LIBMVEC = ("-DSJ_LIBMVEC", "-fno-builtin-sin", "-fno-builtin-cos", "-lmvec")
