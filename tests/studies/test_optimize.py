@@ -490,3 +490,33 @@ def test_a_valley_whose_fall_is_lost_in_noise_has_no_finite_optimum():
     found = minimum("x/y + y/x + 1/x", {"x": [0, INF], "y": [0, INF]})
     assert (found.status, found.at) == ("no finite optimum", {"x": INF, "y": INF})
     assert found.value == pytest.approx(2, rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("constraint", "best"),
+    [
+        ("0.3 - 0.1*n >= 0", 3),
+        ("0 >= 0.1*n - 0.3", 3),
+        ("0.3 - 0.1*n > 0", 2),
+        ("0.3 - 0.1*n == 0", 3),
+        ("100.3 - 0.1*n >= 0.1", 1002),
+        ("1 - (1 - 0.1^(40 - n))^3 <= 2e-20", 19),
+    ],
+)
+def test_a_whole_number_meets_a_constraint_however_its_terms_are_arranged(constraint, best):
+    top = 2000 if best > 39 else 39
+    assert minimum("-n", {"n": COUNT | {"max": top}}, constraint).at == {"n": best}
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    ["1 - exp(-x/1e15) <= 1e-18", "1 - (1 - exp(-x/1e9))*(3 - exp(-x/1e9))/(2*x/1e9) <= 1e-13"],
+)
+def test_a_constraint_that_rounding_moves_fails_its_check(constraint):
+    with pytest.raises(sojourn.SojournError, match="terms cancel"):
+        minimum("-x", {"x": [1e-4, 1e6]}, constraint)
+
+
+@pytest.mark.parametrize("constraint", ["2 - x^2 >= 0", "x*(2 - x^2) >= 0", "sqrt(2 - x^2) >= 0"])
+def test_sides_that_vanish_on_the_edge_pass_their_check(constraint):
+    assert minimum("-x", {"x": [0, 5]}, constraint).at["x"] == pytest.approx(2**0.5, rel=1e-12)

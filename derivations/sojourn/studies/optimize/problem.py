@@ -335,13 +335,17 @@ class Problem:
             if not isinstance(tree, Condition) or tree.operator not in ("<", "<=", ">", ">=", "=="):
                 raise InputError("this is not a comparison.", 'Write one such as "cost <= budget".', place)
             parser = self.base.translator.fork()
-            left, right = (parser.formula(side, place) for side in tree.operands)
+            left, right = _balanced(*(parser.formula(side, place) for side in tree.operands))
             small, large = (right, left) if ">" in tree.operator else (left, right)
             constraint = _constraint(text, small, large, tree.operator == "==", parser)
             if self._is_in_nines(left, right) or self._is_in_nines(right, left):
                 # Near 1 any two probabilities are close, so it is their complements that give the size.
                 constraint = replace(constraint, size=Query(text, abs(1 - left) + abs(1 - right), parser))
                 self._targets |= {x.name for x in (left - right).free_symbols}
+            elif all(decision.integer for decision in self.goal.over) and not (left - right).has(Value):
+                # Rounding grows with the terms, and high precision decides whatever lies within it.
+                terms = (abs(term) for side in (left, right) for term in sympy.Add.make_args(side))
+                constraint = replace(constraint, size=Query(text, sympy.Add(*terms), parser))
             found.append(replace(constraint, strict=tree.operator in ("<", ">")))
         return found
 
@@ -406,6 +410,15 @@ class Problem:
         for symbol in sorted(value.free_symbols, key=str):
             raise self.study.no_value(symbol.name)
         return float(value)
+
+
+def _balanced(left: sympy.Expr, right: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr]:
+    """Return ``a - b`` against 0 as a against b, whose sides do not vanish where they are equal."""
+    if left != 0 and right != 0:
+        return left, right
+    terms = sympy.Add.make_args(left - right)
+    moved = -sympy.Add(*(term for term in terms if term.as_coeff_Mul()[0] < 0))
+    return left - right + moved, moved
 
 
 def _constraint(
