@@ -140,18 +140,23 @@ class _Kolmogorov:
         self, rates: Callable[[arb], Entries], start: Vector, weights: Vector, effort: Effort
     ) -> None:
         self.rates, self.weights, self.effort = rates, weights, effort
-        self.nodes, self.slopes = _radau(min(max(effort.bits // 8, 6), 24), ctx.prec)
+        self.nodes, slopes = _radau(min(max(effort.bits // 8, 6), 24), ctx.prec)
+        # The last node is kept just inside its step, at whose end a rate may jump.
+        self.nodes = [*self.nodes[:-1], (1 - effort.tolerance / 4096).mid()]
+        size, stages = len(weights), len(self.nodes)
+        self.derivative = arb_mat(size * stages, size * stages)
+        for a, b, i in itertools.product(range(stages), range(stages), range(size)):
+            self.derivative[a * size + i, b * size + i] = slopes[a][b]
+        last = arb_mat([[int(a == stages - 1)] for a in range(stages)])
+        self.quadrature = arb_mat(slopes).transpose().solve(last, algorithm="approx").entries()
         self.row, self.time, self.error = [*start, ZERO], ZERO, ZERO
         self.width, self.steps = INFINITY, 0
 
     def _step(self, row: Vector, time: arb, width: arb) -> list[arb]:
         size, stages = len(self.weights), len(self.nodes)
         self.effort.spend(stages * size)
-        system, known = arb_mat(size * stages, size * stages), arb_mat(size * stages, 1)
+        system, known = arb_mat(self.derivative), arb_mat(size * stages, 1)
         for a, node in enumerate(self.nodes):
-            for b, slope in enumerate(self.slopes[a]):
-                for i in range(size):
-                    system[a * size + i, b * size + i] = slope
             # The unknowns are the changes from `row`, so that small ones keep their digits.
             for i, j, rate in self.rates(time + node * width):
                 if rate < 0 or not rate.is_finite():
@@ -165,8 +170,7 @@ class _Kolmogorov:
                 known[a * size + i, 0] -= flow * row[i]
         changes = system.solve(known, algorithm="approx").entries()
         states = [[row[i] + changes[a * size + i] for i in range(size)] for a in range(stages)]
-        gains = arb_mat([[_dot(state, self.weights) * width] for state in states])
-        gathered = arb_mat(self.slopes).solve(gains, algorithm="approx")[stages - 1, 0]
+        gathered = _dot([_dot(state, self.weights) for state in states], self.quadrature) * width
         return [x.mid() for x in (*states[-1], row[-1] + gathered)]
 
     def advance(self, end: arb) -> None:
