@@ -6,6 +6,7 @@ import math
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import pairwise
 
 import sympy
 
@@ -203,13 +204,18 @@ class Assembly:
     def _by_transform(self, body: sympy.Expr, u: sympy.Symbol, parts: Definitions) -> sympy.Expr | None:
         """Return the integral of ``u^k exp(-r u) X(u)`` over all time, from the transform of X at r."""
         constant, varying = split(body, u)
-        if (found := moment(varying, u)) is None or found[1].has(sympy.Dummy):
+        if (found := moment(varying, u)) is None or (self.closed and found[1].has(sympy.Dummy)):
             return None
         power, rate, value = found
         if rate == 0 and (limit := self._limit(value)):
             return self._walk(constant, parts) * limit * sympy.oo
         value = altered(value, rate, view=View.LAPLACE)
         if (offered := self._moment(value, power, parts)) is not None:
+            if not rate.is_nonnegative:
+                # Code computes both cases, and is soon done with an integrand of zero.
+                rest = sympy.Piecewise((0, rate >= 0), (self._walk(varying, parts), True))
+                growing = sympy.Integral(parts.number("f", rest), (u, 0, sympy.oo))
+                offered = sympy.Piecewise((offered, rate >= 0), (growing, True))
             return self._walk(constant, parts) * offered
         if not self.closed or self._own(value) is None:
             return None
@@ -224,18 +230,31 @@ class Assembly:
         return (-1) ** power * self._walk(constant, parts) * parts.adopt(transform, rule)
 
     def _moment(self, transform: Value, power: int, parts: Definitions) -> sympy.Expr | None:
-        """Return (-1)^power times a derivative of a transform, if the model has a way of its own."""
+        """Return (-1)^power times a derivative of a transform, where that is the better way."""
         binding, rate = self._binding(transform), transform.point
-        if not hasattr(binding.deriver, "moment") or not (
-            rate == 0 or (rate.is_nonnegative and not self.closed)
-        ):
+        if rate != 0 and (self.closed or (rate.has(*NODES) and not rate.is_nonnegative)):
             return None
-        found = binding.deriver.moment(transform.term, power, Form.READ if self.closed else Form.COMPUTE)
+        own = getattr(binding.deriver, "moment", None)
+        found = own and own(transform.term, power, Form.READ if self.closed else Form.COMPUTE)
         if found is None:
-            return None
+            # A quadrature would follow every tooth, and a safety system lives for millions of them.
+            toothed = binding.spec.period() is not None and binding.spec.follows_inspections(transform.term)
+            usable = toothed and not self.closed and self._own(transform) is not None
+            return self._slope_of_transform(transform, power, parts) if usable else None
         rule, self.derivations[transform.term, binding, power] = self._rule(transform, parts), found
         self.conditions += [Formula(condition).substitute(rule) for condition in found.conditions]
         return parts.adopt(found.formula, rule)
+
+    def _slope_of_transform(self, transform: Value, power: int, parts: Definitions) -> sympy.Expr:
+        value = self._value(transform, parts)
+        if power == 0:
+            return value
+        points = [*(sympy.Dummy("s", positive=True) for _ in range(power)), transform.point]
+        node = altered(transform, points[0])
+        for variable, point in pairwise(points):
+            node = -Slope(node, variable, point)
+        value = parts.number("J", value)
+        return sympy.Piecewise((self._walk(node, parts), value**2 < 10**300), (value, True))
 
     def _slope(self, node: Slope, parts: Definitions) -> sympy.Expr:
         x, point = node.variable, self._walk(node.point, parts)
