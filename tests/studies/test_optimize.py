@@ -5,6 +5,7 @@ import pytest
 import sympy
 
 import sojourn
+from sojourn.studies.optimize.line import Line
 
 INF = math.inf
 COUNT = {"min": 1, "integer": True}
@@ -520,3 +521,22 @@ def test_a_constraint_that_rounding_moves_fails_its_check(constraint):
 @pytest.mark.parametrize("constraint", ["2 - x^2 >= 0", "x*(2 - x^2) >= 0", "sqrt(2 - x^2) >= 0"])
 def test_sides_that_vanish_on_the_edge_pass_their_check(constraint):
     assert minimum("-x", {"x": [0, 5]}, constraint).at["x"] == pytest.approx(2**0.5, rel=1e-12)
+
+
+def test_an_edge_is_kept_however_its_powers_are_rounded():
+    over = {"n": COUNT | {"max": 6}, "x": [0.5, 10]}
+    for need in (1.1, 1.2, 1.3, 1.7, 2.3, 2.9):
+        found = minimum("2/n + 0.01*x", over, f"x^2/10 + 12*(1 - exp(-n/9))^n >= {need}")
+        edge = math.sqrt(10 * (need - 12 * (1 - math.exp(-6 / 9)) ** 6))
+        assert (found.status, found.at) == ("constraint", {"n": 6, "x": pytest.approx(edge, rel=1e-12)})
+
+
+def test_a_deeper_valley_along_one_axis_is_followed():
+    found = minimum("7.3*ceil(x/0.25) + 5/x + 0.01*y", {"x": [1, 30], "y": [1, 30]})
+    assert found.at == {"x": 1, "y": 1}
+
+
+def test_a_search_that_stops_short_says_so(monkeypatch):
+    monkeypatch.setattr(Line, "_edges", lambda *_: [])
+    found = minimum("x", {"x": [0.5, 10]}, "x^2 >= 9.4")
+    assert any("did not settle" in note for note in found.notes)

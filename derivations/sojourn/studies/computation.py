@@ -102,7 +102,8 @@ class Computation:
         for slope in slopes * len(slopes):  # The point of one may be the variable of another.
             rule |= {x: at.xreplace(rule) for x, at in zip(slope.variables, slope.point, strict=True)}
         late = any(isinstance(node, ExpAction) and node.time is sympy.oo for node in nodes)
-        rates = (rate for node in nodes for _, _, rate in node.entries if rate.has(sympy.Dummy))
+        entries = (rate for node in nodes for _, _, rate in node.entries)
+        rates = (rate for rate in entries if any(x.name != s.name for x in rate.atoms(sympy.Dummy)))
         if late and self.result.expr.has(Slope) and any(rate.xreplace(rule) == 0 for rate in rates):
             cause = f"{self.result.text} has no value here: a rate vanishes, and the long run jumps."
             return InputError(cause, "Ask for it at values close to these.", self.study.place)

@@ -330,7 +330,9 @@ class Line:
                 root, inside = _root(excess, a, b), a if at_a <= 0 else b
                 if excess(inside) == 0:  # On a plateau every point is a root, and its end is wanted.
                     root = _end_of_plateau(excess, inside, a + b - inside)
-                steps = (root + (inside - root) * share for share in (0, *10.0 ** np.arange(-15, 0)))
+                # One point and an array are rounded differently, and the edge must hold both ways.
+                steps = root + (inside - root) * np.append(0, 10.0 ** np.arange(-15, 0))
+                steps = steps[self.problem.values(query, self._at(steps)) <= 0].tolist()
                 roots.append(next((step for step in steps if excess(step) <= 0), inside))
         return roots + lowest
 

@@ -170,7 +170,7 @@ def _search(problem: Problem) -> Optimum:
             "Several continuous decisions are searched from a few starts, so a narrow optimum may be missed."
         )
     notes += problem.function(problem.objective, _finite(problem, best)).result.cautions
-    notes += _jumps(problem, best)
+    notes += [*_jumps(problem, best), *_unsettled(problem, best)]
     notes += [
         f"Warning: {text} is strict, and the optimum lies on its edge, where the two sides are equal."
         for text in dict.fromkeys(c.text for c in problem.constraints if c.strict)
@@ -191,6 +191,18 @@ def _search(problem: Problem) -> Optimum:
         also,
         notes=tuple(notes),
     )
+
+
+def _unsettled(problem: Problem, best: Candidate) -> Iterator[str]:
+    """Warn if a short step in one decision is allowed and does better, whatever led the search astray."""
+    if best.limit or any(c.equal for c in problem.constraints) or not math.isfinite(best.cost):
+        return
+    enough = best.cost - max(1e3 * problem.noise(best.point), 1e-8) * abs(best.cost)
+    for axis in (axis for axis in problem.axes if not axis.integer):
+        for x in (best.point[axis.name] * (1 + step) for step in (-1e-4, 1e-4)):
+            moved = best.point | {axis.name: x}
+            if axis.low < x < axis.high and problem.feasible(moved) and problem.cost(moved) < enough:
+                yield f"Warning: the search did not settle, as {axis.name} = {x:.12g} does better."
 
 
 def _jumps(problem: Problem, best: Candidate) -> Iterator[str]:

@@ -45,11 +45,18 @@ class Space:
             np.maximum(low, self._origin - _RANGE * scale),
             np.minimum(high, self._origin + _RANGE * scale),
         )
+        self._passed: list[Candidate] = []
 
     def candidates(self) -> list[Candidate]:
         """Return the local minima found, the best first."""
         descended = [found for start in self._starts() if (found := self._descend(start)) is not None]
         settled = [self._outwards(self._settle(candidate)) for candidate in self._distinct(descended)]
+        for _ in range(_ROUNDS if settled else 0):
+            # A search along one axis may have seen a deeper valley than any descent ended in.
+            deepest = self._distinct([*settled, *self._passed])[0]
+            if any(math.isclose(deepest.cost, x.cost, rel_tol=1e-7) for x in settled):
+                break
+            settled.append(self._outwards(self._settle(deepest)))
         return self._distinct(settled)
 
     def finer(self, best: Candidate) -> list[Axis]:
@@ -193,6 +200,7 @@ class Space:
         """Return the minimum along an axis that lies nearest, unless it is worse."""
         here = best.point[axis.name]
         found = self._line(axis, best.point).candidates()
+        self._passed += [c for c in found[:1] if not c.limit]
         fit = [c for c in found if c.cost <= best.cost + noise * abs(best.cost)]
         return min(fit, key=lambda c: abs(c.point[axis.name] - here), default=best)
 
