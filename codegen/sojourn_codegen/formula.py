@@ -9,6 +9,7 @@ from functools import cached_property
 import sympy
 
 _ARITHMETIC = (sympy.Add, sympy.Mul, sympy.Pow)
+_CASES = (sympy.Piecewise, sympy.Min, sympy.Max)
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,14 @@ class Formula:
         symbols = self.free_symbols.union(*(value.free_symbols for value in values.values()))
         parts = Definitions(symbol.name for symbol in symbols)
         return parts.formula(parts.adopt(self, values))
+
+
+def _has_scoped_cases(expr: sympy.Basic) -> bool:
+    """Return whether an integral or a sum holds cases.
+
+    To compare it, SymPy would lift them out of their scope, or start a quadrature that does not converge.
+    """
+    return any(total.has(*_CASES) for total in expr.atoms(sympy.Integral, sympy.Sum))
 
 
 def _operands(*exprs: sympy.Basic) -> set[sympy.Basic]:
@@ -150,6 +159,9 @@ class Definitions:
     def adopt(self, formula: Formula, values: Mapping[sympy.Symbol, sympy.Expr] | None = None) -> sympy.Expr:
         """Take over the definitions of `formula`, with `values` put in, and return its expression."""
         rule = {old: new for old, new in (values or {}).items() if old != new}
+        scoped = [old for old, new in rule.items() if _has_scoped_cases(new)]
+        if scoped and formula.has(*_CASES):
+            rule |= {old: self.number("J", rule[old]) for old in scoped}
         for name, value in formula.where:
             new = self.name(name.name, value.xreplace(rule) if rule else value)
             if new != name:

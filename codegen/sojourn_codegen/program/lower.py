@@ -117,7 +117,8 @@ class Scope:
     def _compound(self, node: sympy.Basic) -> Value | elementary.Plan:
         if self._parent and not (node.is_Add or node.is_Mul) and (found := self._decided(node)) is not None:
             return found
-        for rule in _RULES.get(type(node), ()):
+        kind = next((x for x in (sympy.Integral, sympy.Sum) if isinstance(node, x)), type(node))
+        for rule in _RULES.get(kind, ()):
             value = rule(self, node)
             if value is not None:
                 return value

@@ -28,7 +28,7 @@ from sojourn.core.spec import substitute, symbols_in
 from sojourn.core.symbols import parameter, t
 from sojourn.core.syntax import Call, Condition, Index, Name, Number, Power, Product, Sum, Syntax
 from sojourn.core.ties import tested_for_zero
-from sojourn.core.totals import total
+from sojourn.core.totals import sealed, total
 
 CONSTANTS = {"e": sympy.E, "pi": sympy.pi, "π": sympy.pi, "inf": sympy.oo, "oo": sympy.oo, "∞": sympy.oo}
 _ONE_ARGUMENT = (
@@ -235,7 +235,7 @@ class Translator:
         definition = self.definitions[tree.name]
         formals = definition.arguments
         given = self.arguments(tree, len(formals), len(formals), f"{tree.name}({', '.join(formals)})")
-        values = {parameter(name): self.value(x) for name, x in zip(formals, given, strict=True)}
+        values = {parameter(name): sealed(self.value(x)) for name, x in zip(formals, given, strict=True)}
         with self._inside(tree.name), self._with(_bound=[*formals]):
             return self.bound(self.formula(definition.tree, definition.place), values)
 
@@ -277,7 +277,8 @@ class Translator:
                 self.laws.append(Differentiated(law.function, place=law.place))
             self.nonnegative |= law.nonnegative()
             own = {"quantile": quantile, "renewal": renewals}.get(name)
-            value = own(law, self.extent(point)) if own else getattr(law, name)(self.extent(point))
+            x = sealed(self.extent(point))
+            value = own(law, x) if own else getattr(law, name)(x)
             return only_where(value, self.open_needs(law))
         if name in self.declared:
             raise self.error(f"{name} is a parameter, not a function.", f"Write {name}*(...) to multiply.")
@@ -316,7 +317,7 @@ class Translator:
     def at(self, meaning: sympy.Expr, read: Callable[[], sympy.Expr], point: sympy.Expr) -> sympy.Expr:
         """Return a function of t at `point`. `read` gives its meaning anew."""
         meaning, time = self._signed(meaning, read, point)
-        return exact.put(meaning, {time: point}, self.place)
+        return exact.put(meaning, {time: sealed(point)}, self.place)
 
     def gather(self, name: str, body: sympy.Expr, variable: sympy.Symbol, *ends: sympy.Expr) -> sympy.Expr:
         """Return the integral, the sum or the product of `body`."""
@@ -435,7 +436,7 @@ class Translator:
             raise self.error("a condition is needed here.", "Write a comparison such as x <= 1.")
         if tree.operator in _CONNECTIVES:
             return _CONNECTIVES[tree.operator](*map(self._truth, tree.operands))
-        sides = [self.side(operand) for operand in tree.operands]
+        sides = [sealed(self.side(operand)) for operand in tree.operands]
         try:
             test = _RELATIONS[tree.operator](*sides)
         except TypeError:
@@ -470,7 +471,7 @@ class Translator:
         named = [*(("", argument) for argument in tree.arguments), *tree.keywords]
         name = tree.name if tree.name in LAWS else tree.name.capitalize()
         with self._with(_time=t, _in_law=True):
-            values = {key: self.value(value) for key, value in named}
+            values = {key: sealed(self.value(value)) for key, value in named}
         exact.check_shape(values.get("shape", sympy.S.One), self.place)
         law = make_law(name, values, self.place)
         if name == "Erlang":

@@ -6,9 +6,11 @@ from collections.abc import Mapping
 from functools import cache
 
 import sympy
+from sympy.core.relational import Relational
 
 from sojourn.algebra.present.terms import is_open, rebuilt
 from sojourn.core.errors import LimitError
+from sojourn.core.totals import sealed
 from sojourn_codegen import special
 from sojourn_codegen.formula import Formula
 from sojourn_codegen.nodes import Action, Node, PowerAction, RootsSum
@@ -46,9 +48,10 @@ def whole(formula: Formula) -> sympy.Expr:
 
 def _put(expr: sympy.Expr, values: Mapping[sympy.Symbol, sympy.Expr]) -> sympy.Expr:
     """Return an expression with definitions written in, each case staying where its variable is bound."""
-    if not expr.has(sympy.Integral, sympy.Sum):
+    if not expr.has(sympy.Integral, sympy.Sum, Relational):
         return expr.xreplace(values)
     parts = [_put(part, values) for part in expr.args]
+    parts = [sealed(side) for side in parts] if expr.is_Relational else parts
     if isinstance(expr, sympy.Integral | sympy.Sum):
         return rebuilt(expr, parts)
     return expr if all(new is old for new, old in zip(parts, expr.args, strict=True)) else expr.func(*parts)
@@ -62,7 +65,8 @@ def _evaluated(expr: sympy.Expr) -> sympy.Expr:
         if not node.args or isinstance(node, Node):
             return node
         parts = [walk(part) for part in node.args]
-        return node.func(*parts) if is_open(node) else rebuilt(node, parts)
+        is_decided = node.is_Relational and all(part.is_Rational for part in parts)
+        return node.func(*parts) if is_decided or is_open(node) else rebuilt(node, parts)
 
     return walk(expr)
 

@@ -31,7 +31,7 @@ from sojourn.core.question import (
 )
 from sojourn.core.spec import substitute
 from sojourn.core.symbols import parameter, s, t
-from sojourn.core.totals import total
+from sojourn.core.totals import sealed, total
 from sojourn.studies.lowering.long_run import LongRun
 from sojourn.studies.lowering.zeros import Zeros
 from sojourn.studies.study import Binding, Query, Study
@@ -81,6 +81,8 @@ class _Lowering:
         if isinstance(node, sympy.Piecewise):
             return self._cases(node, scope)
         parts = [self.lower(argument, scope) for argument in node.args]
+        if node.is_Relational:
+            parts = [sealed(side) for side in parts]
         if node.is_Mul:
             return self.zeros.product(node.args, parts)
         return self._add(parts) if node.is_Add else exact.apply(node.func, parts, self.study.place)
@@ -125,6 +127,7 @@ class _Lowering:
         self, body: sympy.Expr, variable: sympy.Symbol, value: sympy.Expr, scope: Scope
     ) -> sympy.Expr:
         """Return `body` with `variable` bound to a lowered expression."""
+        value = sealed(value)
         if variable in (t, s):
             return self.zeros.put(self.lower(body, scope), {variable: value})
         if value.is_Dummy or value.is_Rational:
