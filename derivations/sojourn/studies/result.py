@@ -22,6 +22,7 @@ from sojourn.core.spec import substitute
 from sojourn.core.symbols import parameter, s, t
 from sojourn.core.totals import after_the_start
 from sojourn.studies.assembly import Assembly
+from sojourn.studies.lowering.complements import telescoped
 from sojourn.studies.lowering.domain import Domain
 from sojourn.studies.lowering.impulses import by_transform, with_impulses
 from sojourn.studies.lowering.scopes import lower
@@ -127,7 +128,8 @@ class Result:
     def computable(self) -> Formula:
         """The form to compute with, which needs no closed form."""
         with reported(self.study.place):
-            formula = Assembly(self.binding, closed=False).formula(self.work)
+            work = telescoped(self.work, self.study.translator.measures)
+            formula = Assembly(self.binding, closed=False).formula(work)
         # SymPy lifts the pieces of a kernel out of an integral in whose variable they switch, with their age.
         if formula.has(MarkovRenewal) and any(x.is_Dummy for x in formula.free_symbols - {t, s}):
             cause = f"{self.text} integrates a quantity of time over a parameter that moves a clock's kinks."

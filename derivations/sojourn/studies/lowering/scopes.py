@@ -12,7 +12,7 @@ from sojourn.core.deadline import checkpoint
 from sojourn.core.errors import InputError, LimitError, SojournError
 from sojourn.core.measure import View
 from sojourn.core.products import product
-from sojourn.core.query import Leading, Rebound, Slope, altered
+from sojourn.core.query import Leading, Rebound, Slope
 from sojourn.core.question import (
     At,
     DerivativeOf,
@@ -32,6 +32,7 @@ from sojourn.core.question import (
 from sojourn.core.spec import substitute
 from sojourn.core.symbols import parameter, s, t
 from sojourn.core.totals import sealed, total
+from sojourn.studies.lowering.complements import complement
 from sojourn.studies.lowering.long_run import LongRun
 from sojourn.studies.lowering.zeros import Zeros
 from sojourn.studies.study import Binding, Query, Study
@@ -112,11 +113,9 @@ class _Lowering:
         found = {}
         for part in sympy.Add.make_args(rest):
             factor, value = part.as_coeff_Mul()
-            if isinstance(value, Value) and (factor * constant).is_negative:
-                measures = self.study.translator.measures
-                other = getattr(measures.get(value.term.name), "complement", None)
-                if other in measures and value.term.view in (View.POINT, View.MEAN, View.STEADY):
-                    found[part] = factor, altered(value, name=other)
+            other = complement(value, self.study.translator.measures)
+            if other is not None and (factor * constant).is_negative:
+                found[part] = factor, other
         left = constant + sum(factor for factor, _ in found.values())
         if not found or not abs(left) < _NEARLY * abs(constant):
             return constant + rest
