@@ -299,3 +299,22 @@ def test_a_late_term_of_an_expansion_is_judged_too(tmp_path, last, verdict):
     row = study_of(tmp_path, f'down = ["3"]\nparameters = {{ lam = 0.01, mu = 1 }}\n[rates]\n{rates}')
     claim = f"1 - lam^3/mu^3 + lam^4/mu^4 - {last}*lam^7/mu^7"
     assert judge(row, "steady(availability)", claim).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("quantity", "claim", "verdict"),
+    [
+        ("reliability", "sum((-lam*t)^k/factorial(k), k, 0, 5)", "approximation"),
+        ("reliability", "sum((-lam*t)^k, k, 0, 5)", "wrong"),
+        ("steady(availability)", "sum((-lam/mu)^k, k, 0, 3)", "approximation"),
+        ("steady(availability)", "sum((-lam/mu)^k, k, 0, 20)", "approximation"),
+        ("steady(availability)", "sum((-lam/mu)^k, k, 0, 20) + (lam/mu)^19", "wrong"),
+        ("unreliability", "integral(lam*(1 - lam*x), x, 0, t)", "approximation"),
+        ("unreliability", "integral(lam*(1 - 3*lam*x), x, 0, t)", "wrong"),
+        ("unreliability^2", "product(lam*t, k, 1, 2)", "approximation"),
+        ("reliability", "product(exp(-k*lam*t/6),k,1,3)", "exact"),
+    ],
+)
+def test_a_sum_a_product_or_an_integral_is_judged_as_if_written_out(tmp_path, quantity, claim, verdict):
+    unit = study_of(tmp_path, UNIT.format("lam = 0.001\nmu = 0.1"))
+    assert judge(unit, quantity, claim).verdict == verdict

@@ -127,7 +127,7 @@ def test_a_series_that_is_cut_short_is_not_exact():
 
 
 def test_an_error_that_is_tiny_near_the_models_values_is_shown_far_from_them():
-    verdict = judge(UNIT, "steady(availability)", "sum((-lam/mu)^k, k, 0, 12)")
+    verdict = judge(UNIT, "steady(availability)", "sum((-lam/mu)^k, k, 0, 12) + (lam/mu)^13")
     assert abs(verdict.comparison.error) > 1
 
 

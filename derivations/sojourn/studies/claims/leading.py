@@ -21,12 +21,14 @@ from sojourn.core.syntax import Call, Name, Number, Power, Product, Sum, Syntax,
 from sojourn.studies.claims.rounding import leeway, with_fractions
 from sojourn.studies.claims.sample import Sample, real_float
 from sojourn.studies.claims.subject import Point, Subject
-from sojourn.studies.claims.trees import free_names, walk
+from sojourn.studies.claims.trees import free_names, negated, renamed, walk
 
 Degrees = tuple[float, float]
 """The least and the greatest power of the small parameters in a sum of such powers."""
 
-_MOST_SUBSETS = 40
+_MOST_SUBSETS, _MOST_TERMS = 40, 100
+_LONG = 4
+"""A series that spans so many orders may have terms below the known digits."""
 _PIECEWISE = frozenset({"if", "min", "max", "floor", "ceil"})
 FAIR = 0.25
 """Parameters that are not the smallest may be taken as small only if the error is then at most this."""
@@ -107,15 +109,22 @@ class Limit:
             return False
         # A claim that vanishes has powers too, but leaves the whole quantity as its error.
         highest = max(degrees[1], self._order(self._sample.truth))
-        return self._resolving(degrees[1] - degrees[0])._error_order(tree) > highest + 0.3 or (
+        return self._resolved_order(tree, degrees[1] - degrees[0]) > highest + 0.3 or (
             degrees[0] == degrees[1] and self._is_rounded(tree)
         )
 
-    def _resolving(self, spread: float) -> Limit:
-        """Return the limit at points where the known digits show a term so many orders after the first."""
+    def _resolved_order(self, tree: Syntax, spread: float) -> float:
+        """Return the error's order where the known digits show a term so many orders after the first."""
         subject = self._sample.subject
         step = max(1, (subject.digits - 1) // math.ceil(2 * spread + 3))
-        return self if step >= self._step else Limit(subject, self.regime, step, self._start)
+        limit = self if step >= self._step else Limit(subject, self.regime, step, self._start)
+        order = limit._error_order(tree)
+        # If the parameters are small to begin with, the late terms of a long series show only further out.
+        for decades in range(8) if order == math.inf and spread >= _LONG else ():
+            start = {n: x * 10**decades if n in self.regime.small else x for n, x in self._start.items()}
+            if math.isfinite(further := Limit(subject, self.regime, 1, start)._error_order(tree)):
+                return further
+        return order
 
     def _is_rounded(self, tree: Syntax) -> bool:
         """Return whether a single term is the leading one but for the rounding of its decimals."""
@@ -176,6 +185,8 @@ class Limit:
             return (0, 0) if before.overlaps(after) else None  # Such as the moment G*''(0).
         if isinstance(tree, Call) and tree.name in _PIECEWISE:
             return self._degrees_of_piece(tree)
+        if isinstance(tree, Call) and (alike := self._with_same_powers(tree)) is not None:
+            return self._degrees(alike)
         parts = [self._degrees(child) for child in children(tree)]
         known = [part for part in parts if part is not None]
         if len(known) < len(parts) or not self._sample.is_plain(tree):
@@ -198,6 +209,26 @@ class Limit:
                 power = real_float(self._sample.values(exponent)[0])  # Such as a Weibull shape.
                 return _product([(power, known[0])]) if math.isfinite(power) else None
         return (0, 0) if all(part == (0, 0) for part in known) else None
+
+    def _with_same_powers(self, tree: Call) -> Syntax | None:
+        """Return arithmetic with the powers of an integral, or of a finite sum or product."""
+        match tree:
+            case Call("integral", (body, Name(variable), *ends)) if len(ends) == 2:
+                # The integral of x^n from 0 has the power of x*x^n.
+                ends = [end for end in ends if end != Number("0")]
+                parts = [Product(((1, end), (1, renamed(body, {variable: end})))) for end in ends]
+                return Sum(tuple((1, part) for part in parts)) if parts else None
+            case Call("sum" | "product" as name, (body, Name(variable), low, high)):
+                if not free_names(Sum(((1, low), (1, high)))) <= self._sample.subject.study.shaping:
+                    return None
+                first, last = (real_float(self._sample.values(end)[0]) for end in (low, high))
+                if not (first.is_integer() and 0 <= last - first < _MOST_TERMS):
+                    return None
+                indices = range(int(first), math.floor(last) + 1)
+                numbers = (negated(Number(str(-k))) if k < 0 else Number(str(k)) for k in indices)
+                terms = tuple((1, renamed(body, {variable: number})) for number in numbers)
+                return Sum(terms) if name == "sum" else Product(terms)
+        return None
 
     def _degrees_of_piece(self, tree: Call) -> Degrees | None:
         """Return the degrees of a step or a choice, if the small parameters do not move its breakpoints."""

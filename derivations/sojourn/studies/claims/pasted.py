@@ -21,7 +21,9 @@ _THOUSANDS = re.compile(
     r"(?<![\d.])\d{1,3}(?:(?:\\,|[\u2009\u202f])\d{3})+(?!\d)|(?<![\d.,])\d{1,3}(?:,\d{3}){2,}(?=[\s$.]*$)"
 )
 _COMMA = re.compile(r"_\s*\{[^{}]*\}|\[[^][]*\]|(?<=\d)(,|\{,\})(?=\d)")
-_LISTS = re.compile(r"m(?:in|ax)|[gG]amma\s*(?:\\left)?\(|(?:integral|sum|if|at|log|binomial|.df|sf)\s*\(")
+_LISTS = re.compile(
+    r"m(?:in|ax)|[gG]amma\s*(?:\\left)?\(|(?:integral|sum|product|if|at|log|binomial|.df|sf)\s*\("
+)
 _UNITS = r"(?:h|hrs?|hours?|days?|weeks?|months?|yrs?|years?|minutes?|seconds?)"
 _UNIT = re.compile(
     rf"(?<=\d|\}})\s*(?:/|per\b)?\s*(?:\\(?:text|mathrm|mbox)\s*\{{\s*(?:/|per\b)?\s*({_UNITS})\s*\}}|\b({_UNITS}))"
