@@ -540,3 +540,13 @@ def test_a_search_that_stops_short_says_so(monkeypatch):
     monkeypatch.setattr(Line, "_edges", lambda *_: [])
     found = minimum("x", {"x": [0.5, 10]}, "x^2 >= 9.4")
     assert any("did not settle" in note for note in found.notes)
+
+
+@pytest.mark.parametrize("constraint", ["floor(x) > 3", "max(x - 3, 0) > 0"])
+def test_a_plateau_on_which_a_strict_constraint_fails_is_no_optimum(constraint):
+    with pytest.raises(sojourn.LimitError, match="equal all around"):
+        minimum("x", {"x": [0, 10]}, constraint)
+
+
+def test_a_strict_constraint_whose_sides_differ_below_rounding_holds():
+    assert minimum("1/x", {"x": [1, 100]}, "erf(x/5) < 1").at == {"x": 100}

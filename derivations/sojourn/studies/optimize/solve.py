@@ -171,11 +171,7 @@ def _search(problem: Problem) -> Optimum:
         )
     notes += problem.function(problem.objective, _finite(problem, best)).result.cautions
     notes += [*_jumps(problem, best), *_unsettled(problem, best)]
-    notes += [
-        f"Warning: {text} is strict, and the optimum lies on its edge, where the two sides are equal."
-        for text in dict.fromkeys(c.text for c in problem.constraints if c.strict)
-        if text in limits.active
-    ]
+    notes += _strict_edges(problem, best, limits.active)
     value = problem.sign * best.cost + 0.0
     also = (
         problem.also(best.point) if _finite(problem, best) == best.point or not problem.base.shaping else {}
@@ -191,6 +187,31 @@ def _search(problem: Problem) -> Optimum:
         also,
         notes=tuple(notes),
     )
+
+
+def _strict_edges(problem: Problem, best: Candidate, active: Collection[str]) -> Iterator[str]:
+    """Warn of an optimum on the edge of a strict constraint, and refuse one that is far from meeting it.
+
+    The search lets the two sides be equal, which is right only if points beside those do meet the constraint.
+    """
+    strict = [limit for limit in problem.constraints if limit.strict and limit.text in active]
+    smooth = [axis for axis in problem.axes if not axis.integer]
+    if strict and smooth and all(map(math.isfinite, best.point.values())):
+        steps = np.random.default_rng(0).uniform(-1e-4, 1e-4, (len(smooth), 256))
+        around = {
+            axis.name: best.point[axis.name] + step * (abs(best.point[axis.name]) or axis.scale)
+            for axis, step in zip(smooth, steps, strict=True)
+        }
+        for limit in strict:
+            met = bool(np.any(problem.values(limit.excess, best.point | around) < 0))
+            with optional():  # Sides that differ may be equal as doubles.
+                met = met or problem.precise_value(limit.excess, best.point, 3) < 0
+            if not met:
+                cause = f"the two sides of {limit.text} are equal all around the best point that was found."
+                cure = "Use <= or >= and the nearest value allowed, such as floor(x) >= 4 for floor(x) > 3."
+                raise LimitError(cause, cure, problem.place)
+    for text in dict.fromkeys(limit.text for limit in strict):
+        yield f"Warning: {text} is strict, and the optimum lies on its edge, where the two sides are equal."
 
 
 def _unsettled(problem: Problem, best: Candidate) -> Iterator[str]:
