@@ -41,6 +41,13 @@ def telescoped(expr: sympy.Expr, measures: Mapping[str, Measure]) -> sympy.Expr:
     return expr
 
 
+def is_complement(expr: sympy.Expr, measures: Mapping[str, Measure]) -> bool:
+    """Return whether this is a multiple of one minus a product of probabilities."""
+    constant, rest = expr.as_coeff_Add()
+    factor, product = rest.as_coeff_Mul()
+    return bool(factor == -constant) and _one_minus(product, measures) is not None
+
+
 def _one_minus(product: sympy.Expr, measures: Mapping[str, Measure]) -> sympy.Expr | None:
     powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(product)]
     if (

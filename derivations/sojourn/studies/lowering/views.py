@@ -13,6 +13,7 @@ from sojourn.core.query import Slope, Value, altered, settings_of
 from sojourn.core.spec import expressions
 from sojourn.core.symbols import s, t
 from sojourn.core.totals import average, integrand, total
+from sojourn.studies.lowering.complements import is_complement
 from sojourn.studies.study import Binding
 from sojourn_codegen.landmarks import JUMPING
 
@@ -95,6 +96,12 @@ class Views:
 
         A `late` operator sees only the long run.
         """
+        if (
+            not late
+            and t in expr.free_symbols
+            and is_complement(expr, self.binding.study.translator.measures)
+        ):
+            return operator(expr)  # Taken apart, it would cancel.
         parts = []
         for term in sympy.Add.make_args(expr):
             factor, varying = split(term)
