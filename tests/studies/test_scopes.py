@@ -451,3 +451,23 @@ def test_a_jump_moves_inside_an_inner_total(inner, height):
 def test_a_limit_that_hangs_on_a_sign_has_a_derivative():
     model = sojourn.Model({"kind": "formulas", "parameters": {"a": 2}, "define": {"f": "exp(-a*t) + 1/a"}})
     assert model.derive("diff(steady(f), a)").expr == sympy.Rational(-1, 4)
+
+
+def test_the_mean_of_one_minus_a_product_keeps_its_digits():
+    model = sojourn.Model(UNIT | {"parameters": {"lam": 1e-14, "mu": 2}})
+    down = 0.5e-14 * (1 + math.expm1(-6) / 6)
+    assert model.evaluate("mean(1 - availability^2)", t=3) == pytest.approx(2 * down, rel=1e-11, abs=0)
+
+
+def test_a_ratio_of_totals_has_a_closed_limit_where_the_lower_one_grows():
+    model = sojourn.Model(
+        INSPECTED
+        | {
+            "up": ["ok", "worn"],
+            "rates": {"ok -> worn": "lam", "worn -> bad": "2*lam", "bad -> ok": 0.8},
+            "inspection": {"period": "T", "moves": {"worn -> ok": 0.7, "worn -> bad": 0.1}},
+        }
+    )
+    found = model.derive("at(integral(cost)/integral(availability), inf)")
+    assert found.compile()() == pytest.approx(model.evaluate("steady(cost)/steady(availability)"), rel=1e-11)
+    assert found.verify()

@@ -184,8 +184,12 @@ _FORMS: dict[type, Callable[..., Value]] = {
 
 
 def _is_known(node: sympy.Expr) -> bool:
-    """Return whether the node is a number, which is better had from SymPy to all its digits."""
-    return bool(node.is_number and not node.has(sympy.oo, -sympy.oo) and not node.free_symbols)
+    """Return whether the node is a number, which is better had from SymPy to all its digits.
+
+    An integral or a series is not: SymPy's quadrature knows no kinks.
+    """
+    open_ended = node.has(sympy.oo, -sympy.oo, sympy.Integral, sympy.Sum)
+    return bool(node.is_number and not open_ended and not node.free_symbols)
 
 
 @lowers(*_FORMS)

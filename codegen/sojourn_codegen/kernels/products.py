@@ -46,7 +46,11 @@ def _is_gamma(scope: Scope, factor: sympy.Expr) -> bool:
     if factor.is_Rational:
         return bool(abs(factor.p.bit_length() - factor.q.bit_length()) > _LARGE_BITS)
     base, _ = _split(scope, factor)
-    return isinstance(base, _GAMMAS) and not (base.args[0].is_number and abs(base.args[0]) < 50)
+    return isinstance(base, _GAMMAS) and not _is_small(base.args[0])
+
+
+def _is_small(x: sympy.Expr) -> bool:
+    return bool(x.is_number and not x.has(sympy.Integral, sympy.Sum) and abs(x) < 50)
 
 
 def _grows(scope: Scope, factor: sympy.Expr) -> bool:

@@ -12,6 +12,7 @@ import sympy
 from sojourn.core import limits
 from sojourn.core.errors import NOWHERE, InputError, LimitError, Place
 from sojourn.core.question import Operator
+from sojourn.core.totals import undecided
 
 _ROUNDED_FROM = 15
 """A float that needs this many digits was worked out, not typed."""
@@ -72,6 +73,7 @@ def apply(
     function: Callable[..., sympy.Expr], arguments: Sequence[sympy.Expr], place: Place = NOWHERE
 ) -> sympy.Expr:
     """Return ``function(*arguments)``, unless SymPy would work out a number of absurd size."""
+    arguments = [undecided(argument) for argument in arguments]
     if function is sympy.Pow:
         _check_power(arguments[0], arguments[1], place)
     elif function in _COUNTING or function in _INCOMPLETE:

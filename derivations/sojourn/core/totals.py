@@ -9,6 +9,7 @@ import sympy
 
 from sojourn.core.errors import LimitError
 from sojourn.core.symbols import t
+from sojourn_codegen.nodes import Node
 from sojourn_codegen.renewal import RenewalFunction
 
 
@@ -26,8 +27,10 @@ class Sealed:
 
 
 class _AsWritten(Sealed):
+    is_number = False  # Or SymPy would try to compare it.
+
     def __new__(cls, body: sympy.Expr, *limits: sympy.Tuple) -> sympy.Expr:
-        node = sympy.Expr.__new__(cls, body, *(sympy.Tuple(*limit) for limit in limits))
+        node = sympy.Expr.__new__(cls, sympy.sympify(body), *(sympy.Tuple(*limit) for limit in limits))
         node.is_commutative = True
         return node
 
@@ -48,6 +51,18 @@ def sealed(expr: sympy.Expr) -> sympy.Expr:
     if not expr.has(sympy.Piecewise):
         return expr
     return expr.replace(lambda part: type(part) in SEALED, lambda part: SEALED[type(part)](*part.args))
+
+
+def is_plain_number(part: sympy.Basic) -> bool:
+    """Return whether this is an integral of which SymPy would work out the value, when it wants a sign."""
+    return isinstance(part, sympy.Integral) and not part.free_symbols and not part.has(Node)
+
+
+def undecided(expr: sympy.Expr) -> sympy.Expr:
+    """Return an operand whose constant integrals SymPy leaves alone. Its quadrature knows no kinks."""
+    if not isinstance(expr, sympy.Expr) or not expr.has(sympy.Integral):
+        return expr
+    return expr.replace(is_plain_number, lambda part: _InnerIntegral(*part.args))
 
 
 def with_parts(node: sympy.Basic, parts: Iterable[sympy.Basic]) -> sympy.Expr:

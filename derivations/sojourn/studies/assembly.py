@@ -22,7 +22,7 @@ from sojourn.core.query import NODES, Between, Count, Leading, Provided, Slope, 
 from sojourn.core.result import Derivation, Step
 from sojourn.core.spec import expressions
 from sojourn.core.symbols import s, t
-from sojourn.core.totals import SEALED, after_the_start
+from sojourn.core.totals import SEALED, after_the_start, is_plain_number
 from sojourn.models.kind import FOR_EVER, Form
 from sojourn.studies.lowering.impulses import definition
 from sojourn.studies.lowering.views import line, moment, split
@@ -136,11 +136,23 @@ class Assembly:
             return arguments[0]
         if isinstance(expr, Count):
             return sympy.floor(*arguments) if self.closed else Count.in_floats(*arguments)
+        if not (expr.is_Add or expr.is_Mul):
+            arguments = [self._without_constants(argument, parts) for argument in arguments]
         try:
             return expr.func(*(_opaque(x, parts) if expr.is_Relational else x for x in arguments))
         except (TypeError, ValueError):
             cause = "a part of the quantity has no value, and so cannot be compared."
             raise InputError(cause, "Ask for the parts one by one to see why.", self.study.place) from None
+
+    def _without_constants(self, operand: sympy.Basic, parts: Definitions) -> sympy.Basic:
+        """Close or name each constant integral, lest SymPy decide a function of it by its own quadrature."""
+
+        def settled(area: sympy.Expr) -> sympy.Expr:
+            found = close(parts.formula(area)).expanded() if self.closed else area
+            return parts.number("J", area) if found.has(sympy.Integral) else found
+
+        areas = sympy.ordered(filter(is_plain_number, operand.atoms(sympy.Integral)))
+        return operand.xreplace({area: settled(area) for area in areas})
 
     def _cases(self, node: sympy.Piecewise, parts: Definitions, named: bool) -> sympy.Expr:
         cases: list[tuple[sympy.Basic, sympy.Basic]] = []
@@ -151,6 +163,9 @@ class Assembly:
                 self._branches.pop()
             if condition is sympy.true:
                 break
+        if self.closed and len(cases) == 2 and cases[1] == (sympy.nan, sympy.true):
+            self.conditions.append(parts.formula(sympy.Or(cases[0][1], ~sympy.And(*self._branches))))
+            return cases[0][0]
         return sympy.Piecewise(*cases) if cases else sympy.nan
 
     def _provided(self, node: Provided, parts: Definitions, named: bool) -> sympy.Expr:
