@@ -22,7 +22,8 @@ _THOUSANDS = re.compile(
 )
 _COMMA = re.compile(r"_\s*\{[^{}]*\}|\[[^][]*\]|(?<=\d)(,|\{,\})(?=\d)")
 _LISTS = re.compile(
-    r"m(?:in|ax)|[gG]amma\s*(?:\\left)?\(|(?:integral|sum|product|if|at|log|binomial|.df|sf)\s*\("
+    r"m(?:in|ax)|[gG]amma\s*(?:\\left)?\(|"
+    r"(?:integral|sum|product|if|at|log|binomial|.df|sf|diff|leading|quantile|renewal)\s*\("
 )
 _UNITS = r"(?:h|hrs?|hours?|days?|weeks?|months?|yrs?|years?|minutes?|seconds?)"
 _UNIT = re.compile(
