@@ -471,3 +471,37 @@ def test_a_ratio_of_totals_has_a_closed_limit_where_the_lower_one_grows():
     found = model.derive("at(integral(cost)/integral(availability), inf)")
     assert found.compile()() == pytest.approx(model.evaluate("steady(cost)/steady(availability)"), rel=1e-11)
     assert found.verify()
+
+
+@pytest.mark.parametrize("signed", [True, False])
+@pytest.mark.parametrize(
+    "course",
+    [
+        "t^(lam - 2)/(1 + t)",
+        "t^lam/(1 + t^2)",
+        "t^lam - t",
+        "t^lam/(t^lam + t)",
+        "exp(t^lam - t)",
+        "exp(lam*t)/(1 + exp(t))",
+        "t*exp((lam - mu)*t)",
+        "exp((lam - mu)*t)*exp(-t)",
+        "sin(lam*t)^2",
+    ],
+)
+def test_a_limit_is_not_given_for_all_values_if_the_parameters_decide_it(course, signed):
+    free = {"kind": "formulas", "parameters": UNIT["parameters"], "define": {"f": "lam*mu"}}
+    with pytest.raises(sojourn.InputError, match="by rule"):
+        sojourn.Model(UNIT if signed else free).derive(f"at({course}, inf)", symbolic="all")
+
+
+@pytest.mark.parametrize(
+    ("course", "limit"),
+    [("t^lam*exp(-mu*t)", 0), ("t^lam/(1 + t^lam)", 1), ("exp(-lam*t)*(1 - exp((lam - mu)*t))", 0)],
+)
+def test_a_limit_that_holds_for_all_exponents_is_given(course, limit):
+    assert sojourn.Model(UNIT).derive(f"at({course}, inf)", symbolic="all").expr == limit
+
+
+def test_a_claim_about_a_limit_cycle_says_where_it_was_judged():
+    total = sojourn.Model(INSPECTED).derive("integral(periodic(availability))", symbolic="all")
+    assert any("within one cycle" in note for note in total.check("(1 - exp(-lam*t))/lam").notes)

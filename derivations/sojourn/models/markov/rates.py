@@ -254,7 +254,7 @@ def final_value(expr: sympy.Expr) -> sympy.Expr | None:
     settled = expr.xreplace({r: r.xreplace({t: _LATE}) for r in relations})
     try:
         limit = sympy.limit(settled.xreplace({t: _AGE}), _AGE, sympy.oo)
-    except (NotImplementedError, ValueError, TypeError, sympy.PoleError):
+    except (NotImplementedError, ValueError, TypeError, RecursionError, sympy.PoleError):
         return None
     unclear = limit.has(sympy.Limit, sympy.AccumBounds, sympy.nan, sympy.zoo, _AGE)
     if unclear or (limit.has(sympy.oo) and limit is not sympy.oo):

@@ -146,9 +146,14 @@ class Subject:
         factors += [] if self.is_dear else [sympy.Integer(10) ** k for k in (2, 3, 4, 6, -3, -4, -6)]
         return [self.timed(self.centre, unit * factor) for factor in factors[: None if self.variables else 1]]
 
+    @property
+    def in_one_cycle(self) -> bool:
+        """Whether times are kept within the first period, as they are for a limit cycle."""
+        return bool(self.time) and self.result.query.tree.has(Periodic)
+
     def timed(self, values: Point, time: sympy.Rational) -> Point:
         """Return parameters with a time, or with the s that answers to it. A limit cycle has one period."""
-        if self.time and self.result.query.tree.has(Periodic):
+        if self.in_one_cycle:
             period: sympy.Expr = self.study.spec_at({name: values[name] for name in self.parameters}).period()
             time %= period if period.is_Rational else sympy.Rational(str(period.evalf(6)))
         if self.time and self.scope.conditions:

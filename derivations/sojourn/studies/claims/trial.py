@@ -33,6 +33,7 @@ _WORK = 20_000
 """The work that the independent solution may do to confirm a true value."""
 _NATURES = {"expansion": "is the start of the expansion", "leading term": "has the true leading term"}
 _AIMS = {"expansion": "the start of the expansion", "leading term": "an approximation"}
+_ONE_CYCLE = "It is judged only within one cycle of the inspections, and may fail at later times."
 _AT_STEPS = "It holds between the steps of a floor or a ceiling, and fails where its argument is whole."
 
 
@@ -63,7 +64,8 @@ class Trial:
         if not found:
             return found
         point = self.sample.points[0]
-        return replace(found, notes=(*found.notes, *self._confirmed(point, _WORK // 10)))
+        cycle = (_ONE_CYCLE,) * self.subject.in_one_cycle
+        return replace(found, notes=(*found.notes, *cycle, *self._confirmed(point, _WORK // 10)))
 
     def again(self, first: Verdict) -> Verdict | None:
         """Return the verdict on a claim that has passed at other sizes, or None if the truth is lacking."""

@@ -14,6 +14,7 @@ from sojourn.core.measure import View
 from sojourn.core.query import NODES, Provided, Slope, Value, altered, settings_of
 from sojourn.core.symbols import t
 from sojourn.core.totals import averaged, total, with_parts
+from sojourn.models.markov.rates import final_value
 from sojourn.studies.lowering.views import Views, line, runs_with, split
 from sojourn_codegen.landmarks import innermost_last
 
@@ -168,17 +169,41 @@ class LongRun(Views):
         return altered(value, value.point + shift, periodic=True)
 
     def _plain(self, expr: sympy.Expr) -> sympy.Expr:
+        if self._is_contest(expr):
+            if (found := _tried_limit(expr)) is sympy.nan:
+                raise self._refusal()
+            return found
         powers = (x for x in expr.atoms(sympy.Pow) if x.base.has(t) and x.exp.has(t))
         try:
             late = sympy.nan if any(powers) else exact.put(expr, {t: sympy.oo}, self.place)
             if late.has(*_NO_LIMIT) or (late.has(sympy.oo, -sympy.oo) and not late.is_infinite):
-                found = sympy.limit(expr, t, sympy.oo)
-                late = late if found.has(*_NO_LIMIT) else found
+                if _has_free_exponent(expr):
+                    late = _tried_limit(expr)
+                elif not (found := sympy.limit(expr, t, sympy.oo)).has(*_NO_LIMIT):
+                    late = found
         except (NotImplementedError, ValueError, TypeError):
             late = sympy.nan if expr.has(Relational, sympy.Pow) else expr.xreplace({t: sympy.oo})
-        if late.has(*_NO_LIMIT, sympy.frac):
+        waves = late.atoms(sympy.sin, sympy.cos, sympy.tan)
+        if late.has(*_NO_LIMIT, sympy.frac) or any(wave.has(sympy.oo, -sympy.oo) for wave in waves):
             raise self._refusal()
         return late
+
+    def _is_contest(self, expr: sympy.Expr) -> bool:
+        """Return whether a power whose growth depends on a parameter meets a zero or an infinity."""
+        powers = (x for x in expr.atoms(sympy.Pow, sympy.exp) if t in x.free_symbols)
+        if not any(x.free_symbols - {t} for x in powers):
+            return False
+        for node in expr.atoms(sympy.Add, sympy.Mul):
+            try:
+                ends = [exact.put(x, {t: sympy.oo}, self.place) for x in node.args if t in x.free_symbols]
+            except (NotImplementedError, ValueError, TypeError):
+                continue
+            undecided = [_is_undecided(end) for end in ends]
+            extreme = [end.has(sympy.oo, -sympy.oo) or (node.is_Mul and end == 0) for end in ends]
+            rivals = [end for end, own, far in zip(ends, undecided, extreme, strict=True) if far and not own]
+            if any(undecided) and rivals:
+                return True
+        return False
 
     def _accumulated(self, expr: sympy.Expr) -> sympy.Expr | None:
         """Return the limit of an integral over [0, t] or of a mean, which has none term by term."""
@@ -292,6 +317,27 @@ def _by_sign(late: sympy.Expr) -> sympy.Expr:
         return sympy.Piecewise((0, rate < 0), (1, sympy.Eq(rate, 0)), (sympy.oo, True))
 
     return late.xreplace({power: cases(power) for power in _endless(late)})
+
+
+def _has_free_exponent(expr: sympy.Expr) -> bool:
+    return any(x.base.has(t) and x.exp.free_symbols - {t} for x in expr.atoms(sympy.Pow))
+
+
+def _tried_limit(expr: sympy.Expr) -> sympy.Expr:
+    """Return a limit that is the same for small and large exponents, or else NaN.
+
+    SymPy alone lets one of two powers win without asking the parameters.
+    """
+    for form in dict.fromkeys((expr, sympy.powsimp(sympy.expand_mul(expr)))):
+        if (found := final_value(form)) is not None:
+            return found
+    return sympy.S.NegativeInfinity if final_value(-expr) is sympy.oo else sympy.nan
+
+
+def _is_undecided(late: sympy.Basic) -> bool:
+    """Return whether a limit holds a power such as oo**a, whose size depends on a parameter."""
+    powers = late.atoms(sympy.Pow, sympy.exp)
+    return any(x.free_symbols and x.has(sympy.oo, -sympy.oo) for x in powers)
 
 
 def _endless(expr: sympy.Expr) -> list[sympy.exp]:
