@@ -82,6 +82,7 @@ INTEGRALS = {
 }
 SUMS = {
     "bounded": (Sum(k * a**k + b, (k, 1, x)), (0.0, 1.0, 17.0, 300.0, 6000.0)),
+    "end_just_short": (Sum(sqrt(k + a), (k, 1, x)), (3 - 1e-9, 3 - 1e-13, 3.0)),
     "signs": (Sum((-a) ** k, (k, 2, x)), (5.0, INF)),
     "poisson_series": (
         Sum((a * x) ** k * exp(-a * x) / factorial(k) / (k + b), (k, 0, oo)),

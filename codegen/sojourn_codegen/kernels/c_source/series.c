@@ -70,7 +70,9 @@ static void sj_add_up(const sj_sampled *f, double low, double high, const double
                       int smooth, double *total)
 {
     const double origin = fabs(low) < INFINITY ? low : fabs(high) < INFINITY ? high : 0.0;
-    const double stop = origin + floor(high - origin + 1e-9) + 1.0;
+    /* A last term counts if only the rounding of the ends leaves it out. */
+    const double slack = fmin(2e-15 * (1.0 + fabs(high) + fabs(origin)), 1e-3);
+    const double stop = origin + floor(high - origin + slack) + 1.0;
     for (int i = 0; i < f->count; i++) total[i] = low == low && high == high ? 0.0 : NAN;
     for (double a = low, b; a < stop; a = b) {
         b = a == -INFINITY && stop == INFINITY ? 0.0 : stop;

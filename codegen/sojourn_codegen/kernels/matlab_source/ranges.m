@@ -193,7 +193,9 @@ function total = sj_add_up(f, count, smooth, ends, cuts, captured)
     % of the absolute values. What does not converge is NaN.
     total = zeros(1, count) + sj_select(any(isnan(ends)), NaN, 0);
     origin = [ends(isfinite(ends)), 0];
-    stop = origin(1) + floor(ends(2) - origin(1) + 1e-9) + 1;
+    % A last term counts if only the rounding of the ends leaves it out.
+    slack = min(2e-15 * (1 + abs(ends(2)) + abs(origin(1))), 1e-3);
+    stop = origin(1) + floor(ends(2) - origin(1) + slack) + 1;
     cuts = origin(1) + ceil([cuts, zeros(1, all(isinf(ends)))] - origin(1));
     a = ends(1);
     while a < stop

@@ -80,7 +80,9 @@ def _add_up(f: Any, captured: Any, count: int, low: Any, high: Any, cuts: Any, s
     shape, table, columns = _flatten([low, high, whole_line, *cuts], captured)
     first, last = table[:, :1], table[:, 1:2]
     origin = np.where(np.isfinite(first), first, np.where(np.isfinite(last), last, 0))
-    stop = origin + np.floor(last - origin + 1e-9) + 1
+    # A last term counts if only the rounding of the ends leaves it out.
+    slack = np.minimum(2e-15 * (1 + abs(last) + abs(origin)), 1e-3)
+    stop = origin + np.floor(last - origin + slack) + 1
     inner = origin + np.ceil(table[:, 2:] - origin)
     # Short sums are not worth cutting, and far out whole numbers are not exact.
     useful = (first < inner) & (inner < stop) & (stop - first > 256) & (abs(inner) < 2.0**52)
