@@ -505,3 +505,29 @@ def test_a_limit_that_holds_for_all_exponents_is_given(course, limit):
 def test_a_claim_about_a_limit_cycle_says_where_it_was_judged():
     total = sojourn.Model(INSPECTED).derive("integral(periodic(availability))", symbolic="all")
     assert any("within one cycle" in note for note in total.check("(1 - exp(-lam*t))/lam").notes)
+
+
+@pytest.mark.parametrize("life", ["Weibull(shape=2.5, scale=10)", "Gamma(shape=2.5, rate=1)"])
+def test_an_infinite_argument_is_bound_as_it_would_be_set(life):
+    model = sojourn.Model(BEARING | {"kind": "block-replacement", "life": life})
+    for ask in (model.evaluate, model.derive, model.compile):
+        with pytest.raises(sojourn.InputError, match="must be finite"):
+            ask("cost_rate(inf)")
+
+
+@pytest.mark.parametrize("life", ["Weibull(shape=2.5, scale=10)", "Gamma(shape=2.5, rate=1)"])
+@pytest.mark.parametrize("question", ["C(inf)", "at(C(t), inf)", "steady(renewal(W, t)/t)"])
+def test_renewals_per_unit_time_do_not_tend_to_zero(life, question):
+    model = sojourn.Model({"kind": "formulas", "define": {"W": life, "C(T)": "(1 + renewal(W, T))/T"}})
+    with pytest.raises(sojourn.SojournError):
+        model.evaluate(question)
+    assert model.evaluate("1/renewal(W, 5)") > 0
+
+
+@pytest.mark.parametrize(
+    ("total", "wanted"),
+    [("sum(b^2*exp(-b*k), k, 0, inf)", 0.01), ("integral(exp(-b*u), u, 0, inf)", 100)],
+)
+def test_leading_terms_of_a_total_that_closes_only_for_some_values(total, wanted):
+    model = sojourn.Model({"kind": "formulas", "parameters": {"b": 0.01}, "define": {"Z": total}})
+    assert model.evaluate("leading(Z, b)") == pytest.approx(wanted)

@@ -13,6 +13,7 @@ from sojourn.core import limits
 from sojourn.core.errors import NOWHERE, InputError, LimitError, Place
 from sojourn.core.question import Operator
 from sojourn.core.totals import undecided
+from sojourn_codegen.nodes import Node
 
 _ROUNDED_FROM = 15
 """A float that needs this many digits was worked out, not typed."""
@@ -118,7 +119,18 @@ def _put(expr: sympy.Basic, values: Mapping[sympy.Symbol, sympy.Expr], place: Pl
     if not expr.args or isinstance(expr, Operator) or not expr.has(*_GROWING):
         return expr.xreplace(values)
     arguments = tuple(_put(argument, values, place) for argument in expr.args)
+    if expr.is_Mul and _hides_growth(expr.args, arguments, values):
+        return sympy.nan
     return expr if arguments == expr.args else apply(expr.func, arguments, place)
+
+
+def _hides_growth(
+    written: Sequence[sympy.Basic], factors: Sequence[sympy.Basic], values: Mapping[sympy.Symbol, sympy.Expr]
+) -> bool:
+    """Return whether a product is 0 times a part that may be infinite, which SymPy takes for finite."""
+    endless = {x for x, value in values.items() if value in (sympy.oo, -sympy.oo)}
+    moved = [new for old, new in zip(written, factors, strict=True) if endless and endless & old.free_symbols]
+    return 0 in moved and any(factor.has(Node, sympy.Sum, sympy.Integral) for factor in moved)
 
 
 def refuse_open(value: sympy.Expr, subject: str, place: Place) -> None:

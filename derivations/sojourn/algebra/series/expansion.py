@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from functools import partial, reduce
+from itertools import takewhile
 
 import sympy
 from sympy.core.relational import Relational
@@ -249,6 +250,8 @@ class _Walker:
                 pieces.append((self.walk(value), when))
             if when is sympy.true:
                 break
+        if not pieces:
+            raise refusal("a quantity that has no finite value in the limit")
         orders = {order for series, _ in pieces for order in series.terms}
         terms = [(k, sympy.Piecewise(*((x.terms.get(k, 0), when) for x, when in pieces))) for k in orders]
         return Series.gathered(terms, min(series.error for series, _ in pieces), self.depth)
@@ -268,10 +271,7 @@ class _Walker:
             series = product(self._with(self._formula(body), {variable: moved}), self.walk(width), self.depth)
             variable, low, high = u, _ZERO, _ONE
         elif low is None or high is None or ((series := self.walk(body)).error != math.inf and endless):
-            closed = close(self._formula(expr))
-            if closed.expr == expr:
-                raise refusal("an integral or a sum over an infinite range that has no closed form")
-            return self._with(closed, {})
+            return self._with(_where_closed(self._formula(expr)), {})
         terms = [
             (k, close(Formula(expr.func(x, (variable, low, high)))).expr) for k, x in series.terms.items()
         ]
@@ -355,6 +355,16 @@ class _Walker:
         else:
             formula = long_run([(i, j, named(x)) for i, j, x in entries], first, last)
         return self._with(formula, names)
+
+
+def _where_closed(formula: Formula) -> Formula:
+    """Return the closed form of an integral or a sum, less the cases in which it stays as it is."""
+    closed = close(formula)
+    cases = closed.expr.args if isinstance(closed.expr, sympy.Piecewise) else [(closed.expr, sympy.true)]
+    kept = list(takewhile(lambda case: not case[0].has(formula.expr), cases))
+    if not kept:
+        raise refusal("an integral or a sum over an infinite range that has no closed form")
+    return Formula(sympy.Piecewise(*kept), closed.where)
 
 
 def _absolute(expr: sympy.Abs) -> sympy.Expr:

@@ -17,6 +17,7 @@ from sojourn.core.totals import averaged, total, with_parts
 from sojourn.models.markov.rates import final_value
 from sojourn.studies.lowering.views import Views, line, runs_with, split
 from sojourn_codegen.landmarks import innermost_last
+from sojourn_codegen.nodes import Node
 
 _MONOTONE = ("reliability", "unreliability")
 """These settle whatever the inspections do."""
@@ -177,7 +178,9 @@ class LongRun(Views):
         try:
             late = sympy.nan if any(powers) else exact.put(expr, {t: sympy.oo}, self.place)
             if late.has(*_NO_LIMIT) or (late.has(sympy.oo, -sympy.oo) and not late.is_infinite):
-                if _has_free_exponent(expr):
+                if any(t in node.free_symbols for node in expr.atoms(Node)):
+                    late = sympy.nan  # SymPy does not know how it grows.
+                elif _has_free_exponent(expr):
                     late = _tried_limit(expr)
                 elif not (found := sympy.limit(expr, t, sympy.oo)).has(*_NO_LIMIT):
                     late = found
