@@ -84,10 +84,17 @@ def total(
             cause = f"{variable.name} runs through a range, and moves a kink of a renewal function's law."
             raise LimitError(cause, "Evaluate it on a grid of that parameter, and add up the table.")
         body = sealed(body)
-        cases = (part for choice in body.atoms(sympy.Piecewise) for part in sympy.preorder_traversal(choice))
+        choices = [body] if _has_own_cases(body) else body.atoms(sympy.Piecewise)
+        cases = (part for choice in choices for part in sympy.preorder_traversal(choice))
         if any(sympy.Basic.atoms(part, sympy.Piecewise) for part in cases if isinstance(part, Sealed)):
             node = SEALED.get(node, node)  # SymPy would never stop trying to lift them.
     return node(body.xreplace({variable: dummy}), (dummy, low, high))
+
+
+def _has_own_cases(expr: sympy.Basic) -> bool:
+    return isinstance(expr, sympy.Piecewise) or (
+        not isinstance(expr, Sealed) and any(map(_has_own_cases, expr.args))
+    )
 
 
 def average(body: sympy.Expr) -> sympy.Expr:
