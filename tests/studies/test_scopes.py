@@ -508,11 +508,22 @@ def test_a_claim_about_a_limit_cycle_says_where_it_was_judged():
 
 
 @pytest.mark.parametrize("life", ["Weibull(shape=2.5, scale=10)", "Gamma(shape=2.5, rate=1)"])
-def test_an_infinite_argument_is_bound_as_it_would_be_set(life):
+def test_renewals_over_an_infinite_interval_are_not_taken_for_none(life):
     model = sojourn.Model(BEARING | {"kind": "block-replacement", "life": life})
     for ask in (model.evaluate, model.derive, model.compile):
-        with pytest.raises(sojourn.InputError, match="must be finite"):
+        with pytest.raises(sojourn.InputError, match="inf/inf"):
             ask("cost_rate(inf)")
+
+
+def test_age_replacement_at_an_infinite_age_is_running_to_failure():
+    expected = 5 / (1000 * math.gamma(1.4))
+    assert float(sojourn.Model(BEARING).derive("cost_rate(inf)")) == pytest.approx(expected, rel=1e-12)
+
+
+def test_cases_beside_an_integral_with_cases_may_be_summed():
+    model = sojourn.Model(PLAIN | {"define": {"g": "if(t < w, a, 1/2)"}})
+    question = "sum(at(integral(g, a, 1, 2)*g, 0.83*k)/k, k, 1, 3)"
+    assert model.evaluate(question) == pytest.approx(1.5 + 1.5 / 2 + 0.25 / 3, rel=1e-12)
 
 
 @pytest.mark.parametrize("life", ["Weibull(shape=2.5, scale=10)", "Gamma(shape=2.5, rate=1)"])

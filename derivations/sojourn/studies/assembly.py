@@ -15,6 +15,7 @@ from sojourn.algebra.integrals import close, close_generic
 from sojourn.algebra.present import collected
 from sojourn.algebra.present.apart import Apart, defined, labels_apart
 from sojourn.algebra.renewal import close_renewals
+from sojourn.core import exact
 from sojourn.core.deadline import checkpoint
 from sojourn.core.errors import InputError, NoClosedForm
 from sojourn.core.measure import Term, View
@@ -312,9 +313,9 @@ class Assembly:
 
         if self.binding.sizes:
             return self._leading_in_sizes(node, parts)
-        exact = Assembly(self.binding, closed=False, expandable=True).formula(node.body)
+        whole = Assembly(self.binding, closed=False, expandable=True).formula(node.body)
         points = [self._walk(point, parts) for point in node.points]
-        terms = leading(exact, node.small, node.order, readable=self.closed)
+        terms = leading(whole, node.small, node.order, readable=self.closed)
         rule = dict(zip(node.small, points, strict=True))
         for value in node.body.atoms(Value) if self.closed else ():
             if value.term.periodic and value.term.view is View.POINT:
@@ -394,6 +395,8 @@ class Assembly:
     def _adopted(self, node: Value, rule: Rule, parts: Definitions) -> sympy.Expr:
         """Return the model's own formula of a term, at its point."""
         formula = self._term(node, rule)
+        if endless := {x: value for x, value in rule.items() if x not in (t, s) and value.is_infinite}:
+            formula = self._at_infinity(node, formula, endless)
         try:
             return parts.adopt(formula, rule)
         except (TypeError, ValueError):
@@ -402,6 +405,17 @@ class Assembly:
                 raise
             own = altered(node, index=self.study.spec.at_point(node.term, rule[t]).index)
         return parts.adopt(self._term(own, rule), rule)
+
+    def _at_infinity(self, node: Value, formula: Formula, endless: Rule) -> Formula:
+        """Return a form of a term that has a value at infinite parameters, where inf/inf may pass for 0."""
+        if not exact.put(formula.expanded(), endless).has(sympy.nan):
+            return formula
+        found = None if self.closed else self._binding(node).deriver.closed(node.term)
+        if found and not found.conditions and not exact.put(found.formula.expanded(), endless).has(sympy.nan):
+            return found.formula
+        names = ", ".join(x.name for x in endless)
+        cause = f"{node.term.name} is inf/inf or the like where {names} is infinite."
+        raise InputError(cause, "Ask for it at a large value. `optimize` gives limits.", self.study.place)
 
     def _total(self, node: Value, rule: Rule, parts: Definitions) -> sympy.Expr | None:
         """Return the integral over all time, if it is infinite or the transform at s = 0 gives it."""

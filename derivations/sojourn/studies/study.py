@@ -388,7 +388,7 @@ class Binding:
         """Return the model with other settings of some parameters, and what its new symbols stand for."""
         if not settings:
             return self, {}
-        numbers = {name: x for name, x in settings.items() if x.is_Rational or x in (sympy.oo, -sympy.oo)}
+        numbers = {name: value for name, value in settings.items() if value.is_Rational}
         names = {self.study.symbol(name): value for name, value in settings.items() if name not in numbers}
         for x, value in names.items():
             if x.name in self.study.shaping and not value.is_integer:
