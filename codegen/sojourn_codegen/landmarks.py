@@ -165,6 +165,7 @@ class Landmarks:
     such places. `jumps` are the points where the function may not be continuous, and `kinks` those where
     its derivative may not be. `hidden` says that a jump which moves with a parameter was not found, and
     `hidden_kink` the same of a kink. Each of `unsolved` changes its sign at breaks that have no formula.
+    `bends` are the grids of inner integrands, which only bend the function but make its derivative jump.
     """
 
     points: tuple[sympy.Expr, ...]
@@ -174,6 +175,7 @@ class Landmarks:
     kinks: tuple[sympy.Expr, ...] = ()
     hidden_kink: bool = False
     unsolved: tuple[sympy.Expr, ...] = ()
+    bends: tuple[Line, ...] = ()
 
 
 def find_landmarks(structure: Structure, body: sympy.Basic, variable: sympy.Symbol) -> Landmarks:
@@ -216,11 +218,17 @@ def find_landmarks(structure: Structure, body: sympy.Basic, variable: sympy.Symb
                     grids += (waves := _waves(structure, gap, variable))
                     own = structure.free(gap) <= {variable, *known} and variable in structure.free(gap)
                     unsolved += [gap] if own and not waves and not _guards_underflow(gap) else []
-    # A kink of an inner integrand shows in the outer one where it crosses the inner limits.
+    # A kink of an inner integrand shows in the outer one where it crosses the inner limits. A jump bends it.
+    bends: list[Line] = []
     for part in parts:
         for integrand, inner, ends in _ranges(part):
-            for kink in find_landmarks(structure, integrand, inner).points:
-                points += [p for end in ends for p in structure.solve(end - kink, sympy.S.Zero, variable)]
+            within = find_landmarks(structure, integrand, inner)
+            for kink in within.points:
+                places = [p for end in ends for p in structure.solve(end - kink, sympy.S.Zero, variable)]
+                points += places
+                breaks[False] += places if kink in within.jumps else []
+            for line in filter(None, (structure.linear(end, variable) for end in ends)):
+                bends += [(a * line[0], a * line[1] + b) for a, b in within.grids if line[0] != 0]
     return Landmarks(
         tuple(dict.fromkeys(filter(usable, points))),
         tuple(dict.fromkeys(line for line in grids if usable(*line))),
@@ -229,6 +237,7 @@ def find_landmarks(structure: Structure, body: sympy.Basic, variable: sympy.Symb
         tuple(dict.fromkeys(filter(usable, breaks[False]))),
         hidden[False],
         tuple(dict.fromkeys(unsolved)),
+        tuple(dict.fromkeys(line for line in bends if usable(*line))),
     )
 
 
@@ -241,22 +250,26 @@ def _ranges(part: sympy.Basic) -> Iterator[tuple[sympy.Basic, sympy.Symbol, list
 
 
 def substituted(structure: Structure, part: sympy.Basic, variable: sympy.Symbol) -> Iterator[Landmarks]:
-    """Yield the breaks of a derivative that is taken at a point which depends on `variable`.
+    """Yield the breaks of a derivative as a function of `variable`.
 
-    The kinks of what is differentiated are jumps too.
+    The kinks of what is differentiated are jumps too, if they move with the variable of the derivative.
     """
     if not isinstance(part, sympy.Subs):
         return
     for inner, point in zip(part.variables, part.point, strict=True):
         if variable not in structure.free(point):
+            kinks = find_landmarks(structure, part.args[0], variable).kinks if inner != variable else ()
+            if moved := tuple(x.xreplace({inner: point}) for x in kinks if inner in x.free_symbols):
+                yield Landmarks(moved, (), moved, False)
             continue
         found, line = find_landmarks(structure, part.args[0], inner), structure.linear(point, variable)
         places = [structure.solve(point, place, variable) for place in (*found.jumps, *found.kinks)]
         jumps = tuple(itertools.chain(*places))
         grids = tuple((a * line[0], a * line[1] + b) for a, b in found.grids) if line else ()
         is_lost = not all(places) or len(grids) < len(found.grids) or bool(found.unsolved)
+        grids += tuple((a * line[0], a * line[1] + b) for a, b in found.bends) if line else ()
         moves = bool(structure.free(point) - {variable})
-        if places or found.grids or found.hidden or found.hidden_kink:
+        if places or grids or found.grids or found.hidden or found.hidden_kink:
             yield Landmarks(jumps, grids, jumps, found.hidden or found.hidden_kink or (is_lost and moves))
 
 

@@ -17,7 +17,7 @@ from sympy.core.relational import Relational
 from sojourn_codegen.errors import CodegenError
 from sojourn_codegen.formula import Formula
 from sojourn_codegen.kernels.functions import of
-from sojourn_codegen.landmarks import JUMPING, Structure, substituted
+from sojourn_codegen.landmarks import JUMPING, Structure, find_landmarks, innermost_last, substituted
 from sojourn_codegen.markov_renewal import MarkovRenewal
 from sojourn_codegen.nodes import OdeAction
 from sojourn_codegen.program.gradient import gradient
@@ -84,6 +84,16 @@ def _jumps(part: sympy.Basic) -> bool:
     return isinstance(part, JUMPING) or (isinstance(part, MarkovRenewal) and part.jumps)
 
 
+def _bends(structure: Structure, part: sympy.Basic, variable: sympy.Symbol) -> bool:
+    """Return whether this is an integral whose end passes a jump, where its derivatives then jump."""
+    if not isinstance(part, sympy.Integral):
+        return False
+    body, (inner, *ends) = innermost_last(part)
+    return variable in structure.free(sympy.Tuple(*ends)) and any(
+        structure.free(place) for place in find_landmarks(structure, body, inner).jumps
+    )
+
+
 def sampled(
     scope: Scope, exprs: Sequence[sympy.Expr], variable: sympy.Symbol, chart: Chart | None = None
 ) -> Body:
@@ -101,6 +111,8 @@ def sampled(
     seeds |= {
         part: inset.lower(part) for part in own if _jumps(part) or any(substituted(structure, part, variable))
     }
+    if graph.differentiated:
+        seeds |= {part: inset.lower(part) for part in own if _bends(structure, part, variable)}
     for part, slope, intercept in linear_parts(structure, whole, variable):
         rate = scope.lower(slope) * width
         if vanishes(slope, intercept, chart.origin):
