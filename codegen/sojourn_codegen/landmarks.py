@@ -227,8 +227,11 @@ def find_landmarks(structure: Structure, body: sympy.Basic, variable: sympy.Symb
                 places = [p for end in ends for p in structure.solve(end - kink, sympy.S.Zero, variable)]
                 points += places
                 breaks[False] += places if kink in within.jumps else []
-            for line in filter(None, (structure.linear(end, variable) for end in ends)):
-                bends += [(a * line[0], a * line[1] + b) for a, b in within.grids if line[0] != 0]
+            for end in (end for end in ends if variable in structure.free(end)):
+                line = structure.linear(end, variable)
+                bends += [(a * line[0], a * line[1] + b) for a, b in within.grids] if line else []
+                placed = all(structure.solve(end - jump, sympy.S.Zero, variable) for jump in within.jumps)
+                hidden[False] |= within.hidden or not placed or bool(within.grids and not line)
     return Landmarks(
         tuple(dict.fromkeys(filter(usable, points))),
         tuple(dict.fromkeys(line for line in grids if usable(*line))),
@@ -258,9 +261,11 @@ def substituted(structure: Structure, part: sympy.Basic, variable: sympy.Symbol)
         return
     for inner, point in zip(part.variables, part.point, strict=True):
         if variable not in structure.free(point):
-            kinks = find_landmarks(structure, part.args[0], variable).kinks if inner != variable else ()
-            if moved := tuple(x.xreplace({inner: point}) for x in kinks if inner in x.free_symbols):
-                yield Landmarks(moved, (), moved, False)
+            if inner != variable:
+                found = find_landmarks(structure, part.args[0], variable)
+                moved = tuple(x.xreplace({inner: point}) for x in found.kinks if inner in x.free_symbols)
+                is_lost = found.hidden_kink or inner in structure.free(sympy.Tuple(*found.bends))
+                yield from [Landmarks(moved, (), moved, is_lost)] * bool(moved or is_lost)
             continue
         found, line = find_landmarks(structure, part.args[0], inner), structure.linear(point, variable)
         places = [structure.solve(point, place, variable) for place in (*found.jumps, *found.kinks)]

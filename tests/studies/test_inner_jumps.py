@@ -32,3 +32,19 @@ def test_slope_of_availability_jumps_with_a_step_of_a_rate():
 def test_derivative_counts_the_jump_of_an_inner_integrand(question, value):
     model = sojourn.Model({"kind": "formulas", "parameters": {"T": 2}, "define": INNER})
     assert model.compile(question, symbolic=["T"], backend="numpy")() == pytest.approx(value, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "diff(integral(diff(integral(if(v^3 + v < 5*T, 1, 3)*exp(sin(v)), v, 0, u), u), u, 0, 3), T)",
+        "diff(integral(diff(H(u + exp(u)), u), u, 0, 3), T)",
+        "diff(integral(diff(G(u^2), u), u, 0, 3), T)",
+        "diff(integral(diff(G(u), T), u, 0, 3), T)",
+        "diff(integral(G(u), u, 0, 3), T, 2)",
+    ],
+)
+def test_code_refuses_an_inner_jump_that_it_cannot_place(question):
+    model = sojourn.Model({"kind": "formulas", "parameters": {"T": 2}, "define": INNER})
+    with pytest.raises(sojourn.SojournError, match="cannot be solved for"):
+        model.compile(question, symbolic=["T"], backend="numpy")

@@ -188,7 +188,8 @@ def _integral(scope: Scope, node: sympy.Integral) -> Value:
         ):
             *places, failure = scope.graph.call(Crossings(), span, [height], _CROSSINGS + 1)
             points, width = points + places, width + failure
-    kernel = Quadrature(len(jumps), found.hidden, len({*kinks} - {*jumps}), found.hidden_kink)
+    hidden_kink = found.hidden_kink or bool(structure.free(sympy.Tuple(*found.bends)))
+    kernel = Quadrature(len(jumps), found.hidden, len({*kinks} - {*jumps}), hidden_kink)
     grids = [(slope * chart.width, slope * chart.origin + intercept) for slope, intercept in found.grids]
 
     def over(inner: Scope, first: Value, last: Value, lines: Sequence[Line]) -> Value:
