@@ -487,6 +487,21 @@ def test_an_optimum_on_the_edge_of_a_strict_constraint_is_flagged():
     assert any("x < 4 is strict" in note for note in found.notes)
 
 
+@pytest.mark.parametrize(
+    ("formula", "limit"),
+    [
+        ("n/x + x/n + 1/n", INF),
+        ("1/(n*x) + n*x + 1/n", 0),
+        ("(1 + 1/n)/x + x", 1),
+        ("3/x + x/3 + 1/n", 3),
+    ],
+)
+def test_a_continuous_decision_follows_an_endless_count_to_its_limit(formula, limit):
+    found = minimum(formula, {"n": COUNT, "x": [0, INF]})
+    assert found.at == pytest.approx({"n": INF, "x": limit}, abs=1e-8)
+    assert found.value == pytest.approx(2)
+
+
 def test_a_valley_whose_fall_is_lost_in_noise_has_no_finite_optimum():
     found = minimum("x/y + y/x + 1/x", {"x": [0, INF], "y": [0, INF]})
     assert (found.status, found.at) == ("no finite optimum", {"x": INF, "y": INF})

@@ -24,6 +24,8 @@ _MOST_TIED = 128
 """The most choices that are compared with more digits."""
 _FADED = 1e-4
 """A relative gain so small that, if no more can be seen after it, the gains have faded and not stopped."""
+_STILL = 1e-7
+"""A continuous decision that moves by less than this share, as a count doubles, has settled."""
 
 
 class Lattice:
@@ -238,18 +240,44 @@ class Lattice:
                 far, near = ((*best[:k], count, *best[k + 1 :]) for count in (furthest, nearest))
                 slack = 2 * self._noise * abs(cost)
                 if math.isinf(end) and self.cost(far) <= cost + slack < self.cost(near):
-                    point = self.found[far][0].point | {axis.name: end}
                     self.notes.append(f"{axis.name} was followed up to {furthest:,}.")
                     value = self._limit(far, k)
+                    drifted = {other.name: self._drift(far, k, other) for other in self.rest}
+                    point = self.found[far][0].point | drifted | {axis.name: end}
                     short = value is None or self.found[far][0].short
                     return Candidate(point, self.cost(far) if value is None else value, True, short)
         return None
 
-    def _limit(self, far: Counts, k: int) -> float | None:
-        """Return what the cost tends to as one count goes on from the furthest tried, if that can be told."""
+    def _doublings(self, far: Counts, k: int) -> list[int]:
+        """Return values of one count, each twice the last, up to the furthest tried."""
         axis, points = self.axes[k], min(tail.POINTS, abs(far[k]).bit_length())
         unit = int(far[k] / 2 ** (points - 1))
-        counts = [unit * 2**j for j in range(points) if axis.low <= unit * 2**j <= axis.high]
+        return [unit * 2**j for j in range(points) if axis.low <= unit * 2**j <= axis.high]
+
+    def _drift(self, far: Counts, k: int, axis: Axis) -> float:
+        """Return what a continuous decision tends to as one count goes on from the furthest tried."""
+        last, counts = self.found[far][0].point[axis.name], self._doublings(far, k)
+        choices = [(*far[:k], count, *far[k + 1 :]) for count in counts]
+        self._try(choices)
+        path = [self.found[c][0].point[axis.name] if self.found[c] else math.nan for c in choices]
+        if len(path) < 2 or math.isinf(last) or math.isclose(path[-2], last, rel_tol=_STILL):
+            return last
+        sign, end = (-1, axis.high) if path[-1] > path[-2] else (1, axis.low)
+        falling = [sign * x for x in path]
+        if math.isinf(end) and tail.diverges(falling):
+            return end
+        found = tail.limit(falling, self._noise, counts)
+        if found is not None and axis.low <= sign * found <= axis.high:
+            return sign * found + 0.0
+        self.notes.append(
+            f"Warning: the limit of {axis.name} could not be established; "
+            "the value given is the one at the furthest point tried."
+        )
+        return last
+
+    def _limit(self, far: Counts, k: int) -> float | None:
+        """Return what the cost tends to as one count goes on from the furthest tried, if that can be told."""
+        axis, counts = self.axes[k], self._doublings(far, k)
         costs = [self.cost((*far[:k], count, *far[k + 1 :])) for count in counts]
         if 2 * abs(far[k]) > _FURTHEST and tail.diverges(costs):
             return -math.inf
