@@ -565,3 +565,10 @@ def test_a_plateau_on_which_a_strict_constraint_fails_is_no_optimum(constraint):
 
 def test_a_strict_constraint_whose_sides_differ_below_rounding_holds():
     assert minimum("1/x", {"x": [1, 100]}, "erf(x/5) < 1").at == {"x": 100}
+
+
+@pytest.mark.parametrize("other", ["x <= 2", "x < 2", "x^2 <= 4"])
+def test_constraints_that_only_touch_give_no_optimum(other):
+    with pytest.raises(sojourn.LimitError, match="contradict"):
+        minimum("x", {"x": [0, 10]}, "x > 2", other)
+    assert minimum("x", {"x": [0, 10]}, "x > 1.9999999", other).at["x"] == pytest.approx(1.9999999, rel=1e-12)

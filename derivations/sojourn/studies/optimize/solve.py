@@ -23,7 +23,7 @@ from sojourn.studies.optimize.lattice import Lattice
 from sojourn.studies.optimize.limits import limits_at, off_the_edge
 from sojourn.studies.optimize.line import Candidate, scan
 from sojourn.studies.optimize.optimum import LocalOptimum, Optimum
-from sojourn.studies.optimize.problem import Constraint, Problem
+from sojourn.studies.optimize.problem import Axis, Constraint, Problem
 from sojourn.studies.optimize.reasons import explained
 from sojourn.studies.optimize.space import continuous
 from sojourn.studies.study import Query, Study
@@ -210,8 +210,26 @@ def _strict_edges(problem: Problem, best: Candidate, active: Collection[str]) ->
                 cause = f"the two sides of {limit.text} are equal all around the best point that was found."
                 cure = "Use <= or >= and the nearest value allowed, such as floor(x) >= 4 for floor(x) > 3."
                 raise LimitError(cause, cure, problem.place)
+        if len(smooth) == 1 and len(problem.constraints) > 1:
+            _refuse_contradiction(problem, best, smooth[0], strict)
     for text in dict.fromkeys(limit.text for limit in strict):
         yield f"Warning: {text} is strict, and the optimum lies on its edge, where the two sides are equal."
+
+
+def _refuse_contradiction(
+    problem: Problem, best: Candidate, axis: Axis, strict: Sequence[Constraint]
+) -> None:
+    """Refuse a point at which constraints merely touch, as x > 2 and x <= 2 do."""
+    x = best.point[axis.name]
+    offsets = np.outer([-1, 1], 10.0 ** np.arange(-12, -3)).ravel() * (abs(x) or axis.scale)
+    beside = best.point | {axis.name: x + offsets}
+    if not np.any(problem.feasible(beside)) and any(
+        problem.values(limit.excess, best.point) >= 0 for limit in strict
+    ):
+        cause = (
+            f"the best point, {axis.name} = {x:.12g}, breaks {strict[0].text}, and none near it is allowed."
+        )
+        raise LimitError(cause, "Check whether the constraints contradict each other.", problem.place)
 
 
 def _unsettled(problem: Problem, best: Candidate) -> Iterator[str]:
