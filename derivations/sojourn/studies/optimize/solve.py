@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import mpmath
@@ -15,24 +15,22 @@ from sojourn.core.deadline import OutOfTime
 from sojourn.core.errors import InputError, LimitError, SojournError
 from sojourn.core.spec import Goal
 from sojourn.studies.cases import Cases, Sweep
-from sojourn.studies.confirm import Disagreement, confirm
 from sojourn.studies.optimize import optimum as said
 from sojourn.studies.optimize.budget import optional
+from sojourn.studies.optimize.cautions import cautions
+from sojourn.studies.optimize.checked import checked
 from sojourn.studies.optimize.indexed import best_size, is_indexed
 from sojourn.studies.optimize.lattice import Lattice
-from sojourn.studies.optimize.limits import limits_at, off_the_edge
+from sojourn.studies.optimize.limits import limits_at
 from sojourn.studies.optimize.line import Candidate, scan
 from sojourn.studies.optimize.optimum import LocalOptimum, Optimum
-from sojourn.studies.optimize.problem import Axis, Constraint, Problem
+from sojourn.studies.optimize.problem import Problem
 from sojourn.studies.optimize.reasons import explained
 from sojourn.studies.optimize.space import continuous
-from sojourn.studies.study import Query, Study
-from sojourn.studies.verify import Checks, not_checked
+from sojourn.studies.study import Study
 from sojourn.studies.workers import ALONE, Workers
 
 _MOST_LOCAL = 10
-_BESIDE = 1e-6
-"""A jump exceeds this share of the value, and the change over this share of the decision."""
 _NINES = 1e4
 """Within so many times the noise of 1, a probability has too few digits left to rank decisions."""
 
@@ -44,10 +42,10 @@ def optimize(
     goal = _open(study, goal, case or {})
     if is_indexed(goal):
         problem, found = best_size(study, goal, case or {}, _solve)
-        return _checked(problem, found) if reasons else found
+        return checked(problem, found) if reasons else found
     problem = Problem(study, goal, case or {})
     found = _solve(problem)
-    return _checked(problem, explained(problem, found)) if reasons else found
+    return checked(problem, explained(problem, found)) if reasons else found
 
 
 def optimize_each(study: Study, goal: Goal | None, cases: Cases, workers: Workers = ALONE) -> Sweep:
@@ -64,7 +62,7 @@ def optimize_each(study: Study, goal: Goal | None, cases: Cases, workers: Worker
         if is_indexed(goal):
             optima[k] = optimize(study, goal, cases.row(k))
         else:
-            optima[k] = _checked(Problem(study, goal, cases.row(k), shared), optima[k])
+            optima[k] = checked(Problem(study, goal, cases.row(k), shared), optima[k])
     decided = [decision.name for decision in goal.over]
     if is_indexed(goal):
         decided = max((list(found.at) for found in optima.values()), key=len, default=[])
@@ -170,8 +168,7 @@ def _search(problem: Problem) -> Optimum:
             "Several continuous decisions are searched from a few starts, so a narrow optimum may be missed."
         )
     notes += problem.function(problem.objective, _finite(problem, best)).result.cautions
-    notes += [*_jumps(problem, best), *_unsettled(problem, best)]
-    notes += _strict_edges(problem, best, limits.active)
+    notes += cautions(problem, best, limits.active)
     value = problem.sign * best.cost + 0.0
     also = (
         problem.also(best.point) if _finite(problem, best) == best.point or not problem.base.shaping else {}
@@ -187,84 +184,6 @@ def _search(problem: Problem) -> Optimum:
         also,
         notes=tuple(notes),
     )
-
-
-def _strict_edges(problem: Problem, best: Candidate, active: Collection[str]) -> Iterator[str]:
-    """Warn of an optimum on the edge of a strict constraint, and refuse one that is far from meeting it.
-
-    The search lets the two sides be equal, which is right only if points beside those do meet the constraint.
-    """
-    strict = [limit for limit in problem.constraints if limit.strict and limit.text in active]
-    smooth = [axis for axis in problem.axes if not axis.integer]
-    if strict and smooth and all(map(math.isfinite, best.point.values())):
-        steps = np.random.default_rng(0).uniform(-1e-4, 1e-4, (len(smooth), 256))
-        around = {
-            axis.name: best.point[axis.name] + step * (abs(best.point[axis.name]) or axis.scale)
-            for axis, step in zip(smooth, steps, strict=True)
-        }
-        for limit in strict:
-            met = bool(np.any(problem.values(limit.excess, best.point | around) < 0))
-            with optional():  # Sides that differ may be equal as doubles.
-                met = met or problem.precise_value(limit.excess, best.point, 3) < 0
-            if not met:
-                cause = f"the two sides of {limit.text} are equal all around the best point that was found."
-                cure = "Use <= or >= and the nearest value allowed, such as floor(x) >= 4 for floor(x) > 3."
-                raise LimitError(cause, cure, problem.place)
-        if len(smooth) == 1 and len(problem.constraints) > 1:
-            _refuse_contradiction(problem, best, smooth[0], strict)
-    for text in dict.fromkeys(limit.text for limit in strict):
-        yield f"Warning: {text} is strict, and the optimum lies on its edge, where the two sides are equal."
-
-
-def _refuse_contradiction(
-    problem: Problem, best: Candidate, axis: Axis, strict: Sequence[Constraint]
-) -> None:
-    """Refuse a point at which constraints merely touch, as x > 2 and x <= 2 do."""
-    x = best.point[axis.name]
-    offsets = np.outer([-1, 1], 10.0 ** np.arange(-12, -3)).ravel() * (abs(x) or axis.scale)
-    beside = best.point | {axis.name: x + offsets}
-    if not np.any(problem.feasible(beside)) and any(
-        problem.values(limit.excess, best.point) >= 0 for limit in strict
-    ):
-        cause = (
-            f"the best point, {axis.name} = {x:.12g}, breaks {strict[0].text}, and none near it is allowed."
-        )
-        raise LimitError(cause, "Check whether the constraints contradict each other.", problem.place)
-
-
-def _unsettled(problem: Problem, best: Candidate) -> Iterator[str]:
-    """Warn if a short step in one decision is allowed and does better, whatever led the search astray."""
-    if best.limit or any(c.equal for c in problem.constraints) or not math.isfinite(best.cost):
-        return
-    enough = best.cost - max(1e3 * problem.noise(best.point), 1e-8) * abs(best.cost)
-    for axis in (axis for axis in problem.axes if not axis.integer):
-        for x in (best.point[axis.name] * (1 + step) for step in (-1e-4, 1e-4)):
-            moved = best.point | {axis.name: x}
-            if axis.low < x < axis.high and problem.feasible(moved) and problem.cost(moved) < enough:
-                yield f"Warning: the search did not settle, as {axis.name} = {x:.12g} does better."
-
-
-def _jumps(problem: Problem, best: Candidate) -> Iterator[str]:
-    """Warn of a decision so close to a jump that, as it is printed, it lies on the worse side."""
-    if best.limit or not all(map(math.isfinite, best.point.values())):
-        return
-    for axis in problem.axes:
-        x = best.point[axis.name]
-        if axis.integer or (printed := float(f"{x:.12g}")) == x:
-            continue
-        back = x + math.copysign(_BESIDE * x, x - printed)
-        across, beside = (float(problem.cost(best.point | {axis.name: y})) for y in (printed, back))
-        at = f"{axis.name} = {printed:.12g}"
-        cure = f"The best value needs {axis.name} just {'below' if x < printed else 'above'} that."
-        if across - best.cost > max(abs(beside - best.cost), _BESIDE * abs(best.cost)):
-            there = problem.sign * across
-            yield f"Warning: {problem.goal.quantity} jumps at {at}, where it is {there:.12g}. {cure}"
-        for limit in problem.constraints:
-            here, across, beside = (
-                float(problem.values(limit.excess, best.point | {axis.name: y})) for y in (x, printed, back)
-            )
-            if across > 0 and across - here > abs(beside - here) + _BESIDE * abs(here):
-                yield f"Warning: {limit.text} fails by a jump at {at}. {cure}"
 
 
 def _refuse_gap(problem: Problem, point: Mapping[str, float]) -> None:
@@ -288,86 +207,6 @@ def _finite(problem: Problem, candidate: Candidate) -> dict[str, float]:
 def _decisions(problem: Problem, candidate: Candidate) -> dict[str, float]:
     values = ((axis, candidate.point[axis.name]) for axis in problem.axes)
     return {axis.name: int(x) if axis.integer and math.isfinite(x) else x for axis, x in values}
-
-
-def _checked(problem: Problem, found: Optimum) -> Optimum:
-    """Return an optimum with the check of its values. Raises `Disagreement` if one of them fails."""
-    if found.status == said.INFEASIBLE:
-        return found
-    if found.status == said.ENDLESS:
-        return replace(found, notes=(*found.notes, *not_checked("the value is a limit.").notes))
-    found = _with_checked_value(problem, found)
-    notes = [note for limit in problem.constraints for note in _constraint_notes(problem, limit, found.at)]
-    return replace(found, notes=tuple(dict.fromkeys([*found.notes, *notes])))
-
-
-def _constraint_notes(problem: Problem, limit: Constraint, at: Mapping[str, float]) -> Sequence[str]:
-    """Check a constraint's excess to six digits of its sides, and return why if that could not be done."""
-    query = replace(limit.size, tree=limit.excess.tree + 2 * limit.size.tree)
-
-    def value(point: Mapping[str, float]) -> float:
-        return float(problem.values(limit.excess, point)) + 2 * float(problem.values(limit.size, point))
-
-    if not 0 < (here := value(at)) < math.inf:
-        return ()
-    try:
-        return [f"{limit.text}: {note}" for note in _compared(problem, query, at, here).notes]
-    except Disagreement:
-        # Sides that both vanish on the edge are all rounding there, so they are compared just beside it.
-        for name in (axis.name for axis in problem.axes if not axis.integer):
-            for moved in ({**at, name: at[name] * (1 + step)} for step in (-1e-3, 1e-3)):
-                if here < 1e-4 * (beside := value(moved)) < math.inf:
-                    _compared(problem, query, moved, beside)
-                    return ()
-        raise
-
-
-def _compared(problem: Problem, query: Query, at: Mapping[str, float], value: float) -> Checks:
-    """Return the check of one value. Raises `Disagreement`, which names rounding if that is the cause."""
-    result, point = problem.function(query, at).result, problem.exactly(at)
-    try:
-        return confirm(result, point, value)
-    except Disagreement as error:
-        true = math.nan
-        with optional():
-            true = float(problem.precise_value(query, at, 12))
-        if not math.isfinite(true):
-            raise
-        confirm(result, point, true)
-        where = ", ".join(f"{name} = {x:.12g}" for name, x in at.items())
-        raise Disagreement(
-            f"{query.text} failed its check at {where}: its terms cancel, leaving too few digits.",
-            "Write it without the difference of near numbers: as a series, or as a model's own quantity.",
-            problem.place,
-        ) from error
-
-
-def _with_checked_value(problem: Problem, found: Optimum) -> Optimum:
-    try:
-        return _confirmed(problem, found)
-    except Disagreement:
-        # The last float with a value may lie past the true edge, so the check moves inside.
-        if (inside := off_the_edge(problem, found.at)) != found.at:
-            value = problem.sign * float(problem.cost(inside))
-            _confirmed(problem, replace(found, at=inside, value=value, also={}))
-            why = "the optimum is within rounding of where the model has no value."
-            return replace(found, notes=(*found.notes, *not_checked(why).notes))
-        # The distance to a target that is met is all rounding, and has a value only in high precision.
-        moved = {a.name: found.at[a.name] * (1 if a.integer else 1 + 1e-3) for a in problem.axes}
-        if not abs(found.value) < 1e-6 * abs(float(problem.cost(moved))):
-            raise
-    return _confirmed(
-        problem, replace(found, value=float(problem.precise_value(problem.objective, found.at, 12)))
-    )
-
-
-def _confirmed(problem: Problem, found: Optimum) -> Optimum:
-    # Each check of a chain or a system solves it anew, so there the objective alone has one.
-    also = found.also if problem.base.kind.as_chain is None else {}
-    queries = {problem.objective: found.value} | {problem.base.query(x): v for x, v in also.items()}
-    main, *others = (_compared(problem, query, found.at, value) for query, value in queries.items())
-    notes = dict.fromkeys(note for checks in (main, *others) for note in checks.notes)
-    return replace(found, checks=main.checks, notes=(*found.notes, *notes))
 
 
 def _valued(problem: Problem, candidates: list[Candidate]) -> list[Candidate]:
