@@ -118,7 +118,18 @@ class LongRun(Views):
         period = reduce(self._common, periods)
         if period.atoms(sympy.Dummy) - late.free_symbols:
             raise self._refusal()
-        return total(sympy.Integral, late, t, sympy.S.Zero, period) / period
+        return total(sympy.Integral, self._in_phase(late), t, sympy.S.Zero, period) / period
+
+    def _in_phase(self, late: sympy.Expr) -> sympy.Expr:
+        """Return a limit cycle without the lead that all its terms share, which leaves its average alone.
+
+        One period from 0 then lies within one cycle, where the closed forms of the terms hold.
+        """
+        points = {value.point for value in self._cyclic(late)}
+        leads = {point.xreplace({t: sympy.S.Zero}) / self._speed(point) for point in points}
+        if len(leads) != 1 or (lead := leads.pop()) == 0 or lead.free_symbols - late.free_symbols:
+            return late
+        return late.xreplace({t: t - lead})
 
     def _cyclic(self, expr: sympy.Basic) -> list[Value]:
         """Return the terms that go round their limit cycle as t grows."""
