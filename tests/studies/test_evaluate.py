@@ -1,7 +1,9 @@
+import itertools
 import math
 
 import numpy as np
 import pytest
+import scipy
 
 import sojourn
 
@@ -130,3 +132,19 @@ def test_a_function_of_one_over_zero_is_refused_in_plain_words(rate, text):
     with pytest.raises(sojourn.InputError, match=r"no value|not a finite real number") as error:
         model.derive(text)
     assert "Accum" not in str(error.value)
+
+
+@pytest.mark.parametrize("stages", [2, 3])
+@pytest.mark.parametrize("ends", [(0, math.inf), (0, 2), (0.5, 3)])
+@pytest.mark.parametrize("quantity", ["unreliability", "integral(unreliability)"])
+def test_a_repeated_pole_keeps_its_polynomial_under_an_integral(stages, ends, quantity):
+    states = [f"s{k}" for k in range(stages + 1)]
+    model = sojourn.Chain(dict.fromkeys(itertools.pairwise(states), 2), down=states[-1:])
+
+    def expected(t):
+        failed = scipy.special.gammainc(stages, 2 * t)
+        area = t * failed - stages / 2 * scipy.special.gammainc(stages + 1, 2 * t)
+        return math.exp(-t) * (failed if quantity == "unreliability" else area)
+
+    function = model.compile(f"integral(exp(-t)*{quantity}, t, {ends[0]}, {ends[1]})", backend="numpy")
+    assert function() == pytest.approx(scipy.integrate.quad(expected, *ends, epsabs=1e-13)[0], rel=1e-10)

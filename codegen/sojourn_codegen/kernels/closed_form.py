@@ -212,7 +212,11 @@ def _change(result: Value, time: Value) -> Value | None:
     graph = result.graph
     zero = graph.zero
     parts: dict[Value, tuple[Value, Value]] = {time: (zero, time)}
-    for value in ancestors([result], lambda value: value is time):
+    values = ancestors([result], lambda value: value is time)
+    # Under an integral, t + 1 is made from the parts of the time and not from it, but is no constant.
+    if any(x is not time and not x.args and x.op != "const" for x in {*values} & {*ancestors([time])}):
+        return None
+    for value in values:
         if value is time or not any(arg in parts for arg in value.args):
             continue
         (a, da), (b, db) = (parts.get(arg, (arg, zero)) for arg in (value.args[0], value.args[-1]))
