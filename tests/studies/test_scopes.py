@@ -545,3 +545,12 @@ def test_renewals_per_unit_time_do_not_tend_to_zero(life, question):
 def test_leading_terms_of_a_total_that_closes_only_for_some_values(total, wanted):
     model = sojourn.Model({"kind": "formulas", "parameters": {"b": 0.01}, "define": {"Z": total}})
     assert model.evaluate("leading(Z, b)") == pytest.approx(wanted)
+
+
+def test_a_closed_form_that_would_compare_complex_poles_is_left_to_eval():
+    rates = {"a -> b": 1, "b -> c": 1, "c -> a": "mu"}
+    model = sojourn.Chain(rates, up=["a", "b"], parameters={"mu": 1})
+    question = "diff(integral(exp(-1.5*t)*diff(P[b], t), t, 0, inf), mu)"
+    assert model.evaluate(question) == pytest.approx(16 / 1521, rel=1e-10)
+    with pytest.raises(sojourn.NoClosedForm, match="complex"):
+        model.derive(question)

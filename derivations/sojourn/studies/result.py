@@ -106,7 +106,12 @@ class Result:
     @cached_property
     def derived_conditions(self) -> tuple[sympy.Basic, ...]:
         """The conditions under which that form holds, with no named parts."""
-        found = (c.expanded().xreplace(self._outside) for c in self.assembly[0].conditions)
+        conditions = self.assembly[0].conditions
+        try:
+            found = [condition.expanded().xreplace(self._outside) for condition in conditions]
+        except TypeError:
+            cause = f"the closed form of {self.text} needs real poles, and at these values they are complex."
+            raise NoClosedForm(cause, "Ask `eval` for its value.") from None
         return tuple(dict.fromkeys(condition for condition in found if condition is not sympy.true))
 
     @cached_property
