@@ -96,6 +96,13 @@ SUBJECTS = {
         weight=4,
         budget=5,
     ),
+    "equal stages": Subject(
+        {"up": ["a", "b"], "rates": {"a -> b": "lam", "b -> c": "lam", "c -> d": "mu"}, "parameters": RATES},
+        (*CHAIN, "P[b]"),
+        ("mttf",),
+        ("lam", "mu"),
+        ("lam",),
+    ),
     "ageing": Subject(
         {
             "up": ["ok"],
