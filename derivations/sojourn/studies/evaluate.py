@@ -246,8 +246,10 @@ def _dropped_terms(result: Result, cases: Cases, values: Floats) -> list[str]:
     """Return the exact value beside that of `leading`, in the case where they differ most."""
     exact = Computation(Result(result.study, result.query.inside(), result.symbolic), cases).by_formula()
     with np.errstate(all="ignore"):
-        errors = np.nan_to_num(np.abs(values - exact) / np.abs(exact))
-    k = int(np.argmax(errors))
+        errors = np.minimum(np.nan_to_num(np.abs(values - exact) / np.abs(exact), nan=-1.0), 1e300)
+    errors[values == exact] = 0.0
+    if errors[k := int(np.argmax(errors))] < 0:
+        return []
     worst = "Where they differ most, the" if cases.size > 1 else "At the model's values the"
     said = f"{worst} leading terms give {values[k]:.6g} and the exact value is {exact[k]:.6g}"
     if errors[k] > 0.1:
