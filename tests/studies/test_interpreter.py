@@ -1,11 +1,13 @@
 """The check's reader of questions, against values worked out by hand."""
 
+import math
 from functools import cache
 
 import mpmath
 import pytest
 import sympy
 
+import sojourn
 from sojourn.core.errors import InputError
 from sojourn.core.symbols import s, t
 from sojourn.formats.toml_file import describe
@@ -143,3 +145,11 @@ def test_what_diverges_gets_no_number(text):
 def test_the_work_is_limited_by_a_count():
     with pytest.raises(Undecided, match="too much work"):
         estimate("unit", "integral(mttf, lam, 1, 2)", budget=200)
+
+
+@pytest.mark.parametrize("delay", [0.2, 3])
+def test_the_long_run_of_a_delayed_reward_is_checked(delay):
+    keys = {"inspection": {"period": 0.7, "moves": {"bad -> ok": 1}}, "rewards": {"fee": {"bad -> ok": 7}}}
+    model = sojourn.Chain({"ok -> bad": 0.3}, up=["ok"], **keys)
+    found = model.evaluate(f"steady(fee(t - {delay}))", check=True)
+    assert found == pytest.approx(-10 * math.expm1(-0.21), rel=1e-12)

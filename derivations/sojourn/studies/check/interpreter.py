@@ -69,6 +69,8 @@ _RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
 }
+_LATER = 1024
+"""The cycle over which a delayed term is averaged."""
 _OFF_GRID = fmpq(1_234_567, 1_000_003)
 """Late times are multiples of this, so that they meet no period of a formula."""
 
@@ -471,7 +473,10 @@ class Interpreter:
         if not self.structure.keeps_step(node.body):
             raise Undecided("a time inside the long run does not keep step with the inspections.")
         cycle = IntegralOf(Periodic(node.body), t, sympy.S.Zero, t)
-        return totals.integral(self, cycle, scope, ZERO, period) / period
+        # A delayed term has no inspections to count in the first cycles, so a later one is taken.
+        delayed = any(x.variable == t and x.point.is_Add for x in node.body.atoms(At))
+        start = _LATER * period if delayed else ZERO
+        return totals.integral(self, cycle, scope, start, start + period) / period
 
     def _periodic(self, node: Periodic, scope: Scope) -> Number:
         if t not in self.structure.needs(node.body):
