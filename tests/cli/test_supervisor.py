@@ -161,8 +161,9 @@ def test_no_worker_outlives_a_timeout(script, system):
     assert result.returncode == 2 and "budget of 2 s" in result.stderr
 
 
-@pytest.mark.parametrize("work", ["stuck", "shared"])
-def test_nothing_outlives_a_command_that_is_killed(script, system, work):
+@pytest.mark.parametrize(("work", "late"), [("stuck", ""), ("stuck", "1"), ("shared", "")])
+def test_nothing_outlives_a_command_that_is_killed(script, system, monkeypatch, work, late):
+    monkeypatch.setenv("LATE_GUARD", late)
     with subprocess.Popen([sys.executable, script, work, "0"], stderr=subprocess.PIPE, text=True) as process:
         assert process.stderr.readline() == "working\n"
         process.kill()

@@ -103,13 +103,15 @@ def _await(work: Callable[[], Outcome], timeout: float | None) -> Outcome | None
     """Return the outcome, or None if the time runs out first."""
     context = multiprocessing.get_context("fork" if hasattr(os, "fork") else "spawn")
     receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=_serve, args=(work, timeout, sender))  # type: ignore[attr-defined]
+    gate = context.Pipe(duplex=False)
+    child = context.Process(target=_serve, args=(work, timeout, sender, gate))  # type: ignore[attr-defined]
     kills, line = memory_kills(), StatusLine(timeout)
     _hold_interruptions(True)  # One that came before the child is contained would leave it running.
     try:
         child.start()
         sender.close()
-        with receiver, contained(child):
+        with receiver, gate[0], gate[1], contained(child):
+            gate[1].send(None)
             _hold_interruptions(False)
             try:
                 return _listen(child, receiver, timeout, line)
@@ -154,7 +156,9 @@ def _listen(
     return None
 
 
-def _serve(work: Callable[[], Outcome], timeout: float | None, sender: Connection) -> None:
+def _serve(
+    work: Callable[[], Outcome], timeout: float | None, sender: Connection, gate: Sequence[Connection]
+) -> None:
     global _parent
     _parent = sender
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -164,6 +168,11 @@ def _serve(work: Callable[[], Outcome], timeout: float | None, sender: Connectio
     _hold_interruptions(False)
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)  # Compilers and workers then stop together with this process.
+    gate[1].close()
+    try:
+        gate[0].recv()  # Until it is contained, nothing would stop it if the parent were killed.
+    except (EOFError, OSError):
+        return
     if not hasattr(os, "fork"):
         end_with_parent()
     if os.environ.get("SOJOURN_DEBUG"):
