@@ -6,7 +6,6 @@ import math
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import pairwise
 
 import sympy
 
@@ -26,7 +25,7 @@ from sojourn.core.symbols import s, t
 from sojourn.core.totals import SEALED, after_the_start, is_plain_number
 from sojourn.models.kind import FOR_EVER, Form
 from sojourn.studies.lowering.impulses import definition
-from sojourn.studies.lowering.views import line, moment, split
+from sojourn.studies.lowering.views import line, moment, moment_from, split
 from sojourn.studies.study import Binding
 from sojourn_codegen import precise
 from sojourn_codegen.errors import CodegenError
@@ -265,12 +264,9 @@ class Assembly:
         value = self._value(transform, parts)
         if power == 0:
             return value
-        points = [*(sympy.Dummy("s", positive=True) for _ in range(power)), transform.point]
-        node = altered(transform, points[0])
-        for variable, point in pairwise(points):
-            node = -Slope(node, variable, point)
         value = parts.number("J", value)
-        return sympy.Piecewise((self._walk(node, parts), value**2 < 10**300), (value, True))
+        slope = self._walk(moment_from(transform, power), parts)
+        return sympy.Piecewise((slope, value**2 < 10**300), (value, True))
 
     def _slope(self, node: Slope, parts: Definitions) -> sympy.Expr:
         x, point = node.variable, self._walk(node.point, parts)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import sympy
 
@@ -11,7 +10,7 @@ from sojourn.core.errors import InputError
 from sojourn.core.measure import View
 from sojourn.core.query import Between, Count, Leading, Provided, Slope, Value, altered, settings_of
 from sojourn.core.totals import total, with_parts
-from sojourn.studies.lowering.views import line, moment, split
+from sojourn.studies.lowering.views import line, moment, moment_from, split
 from sojourn.studies.study import Binding
 from sojourn_codegen.landmarks import innermost_last
 
@@ -136,10 +135,7 @@ def by_transform(expr: sympy.Basic, binding: Binding) -> sympy.Expr:
         power, rate, value = found
         if rate.is_nonpositive or not binding.around(settings_of(value))[0].spec.has_impulses(value.term):
             return node
-        points = [*(sympy.Dummy("s", positive=True) for _ in range(power)), rate]
-        result = altered(value, points[0], view=View.LAPLACE)
-        for variable, point in pairwise(points):
-            result = -Slope(result, variable, point)
+        result = moment_from(altered(value, rate, view=View.LAPLACE), power)
         cause = "a total that is discounted at a negative rate needs a finite end."
         return factor * (result if rate.is_nonnegative else Provided.of(result, rate, ">=", 0, cause))
 

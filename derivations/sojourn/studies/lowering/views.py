@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import sympy
 
@@ -63,6 +64,15 @@ def moment(body: sympy.Expr, u: sympy.Symbol) -> tuple[int, sympy.Expr, Value] |
         else:
             return None
     return (power, rate, values[0]) if len(values) == 1 and not rate.is_negative else None
+
+
+def moment_from(transform: Value, power: int) -> sympy.Expr:
+    """Return the integral of ``t^power exp(-s t) X`` over all time, by derivatives of X's transform in s."""
+    points = [*(sympy.Dummy("s", positive=True) for _ in range(power)), transform.point]
+    found = altered(transform, points[0])
+    for variable, point in pairwise(points):
+        found = -Slope(found, variable, point)
+    return found
 
 
 class Views:
