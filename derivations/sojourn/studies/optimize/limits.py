@@ -41,7 +41,7 @@ def limits_at(problem: Problem, candidate: Candidate) -> Limits:
             beside = _moved(point, axis, side)
             if x == end:
                 bounds.append(f"{axis.name} {sign} {end:.12g}")
-            elif not axis.integer and not _has_values(problem, beside):
+            elif not axis.integer and not (problem.cost(beside) < math.inf and problem.defined(beside)):
                 bounds.append(f"{axis.name} {sign} {x:.12g}, past which the model has no value")
             elif problem.constraints and (not axis.integer or _beats(problem, beside, candidate)):
                 calls = problem.close_calls(beside)
@@ -70,11 +70,6 @@ def off_the_edge(problem: Problem, point: Mapping[str, float]) -> dict[str, floa
                 found = _moved(found, axis, -side)
                 break
     return found
-
-
-def _has_values(problem: Problem, point: Mapping[str, float]) -> bool:
-    excesses = (float(problem.values(constraint.excess, point)) for constraint in problem.constraints)
-    return bool(problem.cost(point) < math.inf) and not any(map(math.isnan, excesses))
 
 
 def _moved(point: Mapping[str, float], axis: Axis, side: int) -> dict[str, float]:

@@ -258,19 +258,18 @@ class Line:
             new = np.setdiff1d(sides[(x[0] < sides) & (sides < x[-1])], x)
             if not new.size:
                 break
-            order = np.argsort(np.append(x, new))
-            x, cost = np.append(x, new)[order], np.append(cost, self._costs(new))[order]
+            x, cost = self._with_points(x, cost, new)
         return x, cost
 
     def _with_gaps(self, x: Floats, cost: Floats) -> tuple[Floats, Floats]:
         """Add the edges of the stretches in which a constraint, or the cost between values, has none."""
-        valued, defined = cost < np.inf, self._defined(x)
+        valued, defined = cost < np.inf, self.problem.defined(self._at(x))
         between = np.logical_or.accumulate(valued) & np.logical_or.accumulate(valued[::-1])[::-1]
         usable = valued & self.problem.feasible(self._at(x))
         gaps = ~defined & valued | ~valued & between
 
         def has_values(at: float) -> bool:
-            return bool(self._defined(np.array([at]))[0]) and self._cost(at) < math.inf
+            return bool(self.problem.defined(self._at(np.array([at])))[0]) and self._cost(at) < math.inf
 
         steps = [(k, k + side) for side in (-1, 1) for k in np.flatnonzero(usable).tolist()]
         steps = [(k, j) for k, j in steps if 0 < j < len(x) - 1 and gaps[j]]
@@ -280,17 +279,11 @@ class Line:
             # Round a lone 0/0 there is no edge, only cancellation.
             if edge != x[k] and not has_values(edge + 1e-3 * float(x[j] - x[k])):
                 new.append(edge)
-        if not new:
-            return x, cost
-        order = np.argsort(np.append(x, new))
-        return np.append(x, new)[order], np.append(cost, self._costs(np.array(new)))[order]
+        return self._with_points(x, cost, np.array(new)) if new else (x, cost)
 
-    def _defined(self, x: Floats) -> np.ndarray:
-        """Return where every constraint has a value."""
-        found = np.ones(len(x), dtype=bool)
-        for constraint in self.problem.constraints:
-            found &= ~np.isnan(self.problem.values(constraint.excess, self._at(x)))
-        return found
+    def _with_points(self, x: Floats, cost: Floats, new: Floats) -> tuple[Floats, Floats]:
+        order = np.argsort(np.append(x, new))
+        return np.append(x, new)[order], np.append(cost, self._costs(new))[order]
 
     def _stands_out(self, cost: Floats, run: np.ndarray, k: int, best: int) -> bool:
         """Return whether a valley is the best, or so deep that no failure of a quadrature explains it."""

@@ -268,6 +268,13 @@ class Problem:
                 holds &= excess <= slack
         return holds
 
+    def defined(self, point: Mapping[str, Any]) -> Any:
+        """Return whether every constraint has a value."""
+        found = np.ones(np.broadcast_shapes(*map(np.shape, point.values())), dtype=bool)
+        for constraint in self.constraints:
+            found &= ~np.isnan(self.values(constraint.excess, point))
+        return found
+
     def close_calls(self, point: Mapping[str, float]) -> dict[int, int | None]:
         """Return the true sign of each excess that whole numbers alone decide, and doubles cannot tell.
 
