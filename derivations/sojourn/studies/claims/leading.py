@@ -101,7 +101,12 @@ class Limit:
             times = (self._start[subject.time] * sympy.Rational(k, 100) for k in (13, 57, 171, 1130))
             starts += [subject.timed(self._start, time) for time in times]
         others = (Limit(subject, self.regime, self._step, start) for start in starts)
-        return [x for x in others if sum(v.is_finite() and not v.contains(0) for v in x._sample.truth) == 2]
+        return [x for x in others if x._has_order]
+
+    @property
+    def _has_order(self) -> bool:
+        """Whether the quantity is finite and not zero at both points, which then show its power."""
+        return sum(x.is_finite() and not x.contains(0) for x in self._sample.truth) == 2
 
     def _expansion(self, tree: Syntax) -> bool:
         degrees = None if self.regime.stretch or len(self._sample.truth) < 2 else self._degrees(tree)
@@ -152,7 +157,7 @@ class Limit:
         for name in sorted((free_names(tree) & set(subject.parameters)) - counts):
             start = {**self._start, name: self._start[name] / 1000}
             other = Limit(subject, self.regime, self._step, start)
-            if sum(x.is_finite() and not x.contains(0) for x in other._sample.truth) == 2:
+            if other._has_order:
                 yield other
 
     def _approaches(self, tree: Syntax) -> bool:
